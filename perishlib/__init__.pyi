@@ -1,0 +1,15 @@
+from ._errors import InputError as InputError
+from ._errors import ModelWarning as ModelWarning
+from ._ledger import ledger as ledger
+from ._ledger import scorecard as scorecard
+from ._sensitivity import Sensitivity as Sensitivity
+from ._sensitivity import sensitivity as sensitivity
+from ._tables.solving import solve_table as solve_table
+from .models._result import Result as Result
+from .models.delayed_decay import DelayedDecay as DelayedDecay
+from .models.emergency_order import EmergencyOrder as EmergencyOrder
+from .models.fuzzy_eoq import FuzzyEOQ as FuzzyEOQ
+from .models.preservation import Preservation as Preservation
+from .models.reorder import ReorderRule as ReorderRule
+from .models.trapezoid import Trapezoid as Trapezoid
+from .models.warehouse import Warehouse as Warehouse

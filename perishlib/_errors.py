@@ -1,0 +1,31 @@
+"""The one error and the one warning that perishlib raises on purpose."""
+
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from perishlib.models._inputs import Problem
+
+
+class InputError(ValueError):
+    """An input is invalid, or leaves no finite optimum. The message names it and says why."""
+
+    def __init__(self, message: str, problems: Sequence["Problem"] = ()) -> None:
+        super().__init__(message)
+        self._problems = problems
+
+    def _render_traceback_(self) -> list[str]:
+        """Make a notebook show the message alone."""
+        return [f"InputError: {self}"]
+
+
+class ModelWarning(UserWarning):
+    """The inputs are valid, but probably not what was meant."""
+
+
+def did_you_mean(word: str, known: Iterable[str], most: int = 1) -> str:
+    """A sentence offering the closest of the known words, or nothing if none is close."""
+    spellings = {name.casefold(): name for name in known}
+    close = get_close_matches(word.casefold(), spellings, n=most)
+    return f" Did you mean {' or '.join(repr(spellings[c]) for c in close)}?" if close else ""

@@ -1,0 +1,37 @@
+"""Numbers, tables and users' text as Markdown."""
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+from math import floor, isfinite, log10
+
+
+def number(value: float, digits: int = 6) -> str:
+    """A number to so many significant digits, with thousands separated and no trailing zeros.
+
+    >>> number(99275.6123), number(0.05), number(1234567.8), number(2e-12)
+    ('99,275.6', '0.05', '1,234,568', '2e-12')
+    """
+    if not isfinite(value):
+        return "–"
+    if value == 0:
+        return "0"
+    if not 1e-5 <= abs(value) < 1e12:
+        return f"{value:.{digits}g}"
+    decimals = max(0, digits - 1 - floor(log10(abs(value))))
+    shown = f"{value:,.{decimals}f}"
+    return shown.rstrip("0").rstrip(".") if decimals else shown
+
+
+def escape(text: str) -> str:
+    """Someone's text, made safe to place in Markdown: never markup, HTML or mathematics."""
+    plain = re.sub(r"[\\`*_{}\[\]<>#|~&!:@]", lambda m: f"&#{ord(m[0])};", " ".join(text.split()))
+    # MathJax reads the rendered page, and looks for no closing dollar beyond the element's end.
+    return plain.replace("$", "<span>&#36;</span>")
+
+
+def markdown_table(
+    header: Sequence[str], rows: Iterable[Sequence[str]], right: Collection[int] = ()
+) -> str:
+    """A table of cells that are already Markdown. `right` lists the right-aligned columns."""
+    rule = ["--:" if column in right else ":--" for column in range(len(header))]
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in [header, rule, *rows])

@@ -1,0 +1,1 @@
+"""A second route to each model's figures that shares none of its formulas."""

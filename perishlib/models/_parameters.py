@@ -1,0 +1,114 @@
+"""Declare a parameter once; validation, help texts and notation tables all read it."""
+
+from dataclasses import MISSING, dataclass, field
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Values: TypeAlias = Any
+"""One value, or anything NumPy can turn into an array of them."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameter:
+    """What an input means and which values it may take."""
+
+    kind: Literal["number", "choice", "text"] = "number"
+    meaning: str = ""
+    symbol: str = ""  # plain Unicode, with _ before a subscript: δ_0, C_b
+    unit: str = ""
+    above: float | None = None
+    at_least: float | None = None
+    at_most: float | None = None
+    whole: bool = False
+    options: tuple[str, ...] = ()
+    or_function: bool = False
+    default: Any = field(default_factory=lambda: MISSING)
+    if_absent: str = ""  # what a default of None stands for
+
+    @property
+    def required(self) -> bool:
+        return self.default is MISSING
+
+    @property
+    def allowed(self) -> str:
+        """The valid values, in words that can follow 'must be'."""
+        if self.kind == "choice":
+            return " or ".join(map(repr, self.options))
+        if self.kind == "text":
+            return "text"
+        bounds = {"above": self.above, "at least": self.at_least, "at most": self.at_most}
+        limits = [f"{word} {bound:,.12g}" for word, bound in bounds.items() if bound is not None]
+        noun = "a whole number" if self.whole else "a finite number"
+        return ", ".join([noun, " and ".join(limits)]) if limits else noun
+
+    def convert(self, value: Any) -> tuple[Any, Array]:
+        """The value as it is stored, and a mask of the entries that are not allowed."""
+        if (value is None and self.default is None) or (self.or_function and callable(value)):
+            return value, np.asarray(False)
+        if self.kind == "text":
+            return value, np.asarray(not isinstance(value, str))
+        try:
+            array = np.array(value)
+        except ValueError:  # ragged
+            return repr(value), np.asarray(True)
+        if self.kind == "choice":
+            array = array.astype(str)
+            bad = ~np.isin(array, self.options)
+        else:
+            array, bad = self._numbers(array)
+        array.flags.writeable = False
+        return (array if array.ndim else array.item()), bad
+
+    def _numbers(self, array: Array) -> tuple[Array, Array]:
+        if array.dtype.kind not in "iuf":
+            bad = ~np.vectorize(_is_number, otypes=[bool])(array)
+            if bad.any():
+                return array, bad
+        array = array.astype(float, copy=False)
+        good = np.isfinite(array)
+        if self.above is not None:
+            good &= array > self.above
+        if self.at_least is not None:
+            good &= array >= self.at_least
+        if self.at_most is not None:
+            good &= array <= self.at_most
+        if self.whole:
+            good &= (array == np.round(array)) & (np.abs(array) < 2**53)
+            if good.all():
+                array = array.astype(int)
+        return array, ~good
+
+
+def _is_number(value: Any) -> bool:
+    if isinstance(value, str | bytes | bool | np.bool_ | complex):
+        return False
+    try:
+        float(value)
+    except (TypeError, ValueError, OverflowError):
+        return False
+    return True
+
+
+def _declare(**description: Any) -> Any:
+    parameter = Parameter(**description)
+    return field(default=parameter.default, metadata={"parameter": parameter})
+
+
+def number(symbol: str, unit: str, meaning: str, **limits: Any) -> Any:
+    """A numeric field. `limits` are fields of `Parameter`, such as `above=0` or `default=1.0`."""
+    return _declare(symbol=symbol, unit=unit, meaning=meaning, **limits)
+
+
+def choice(meaning: str, *options: str, or_function: bool = False) -> Any:
+    """A field that takes one of a few words; the first is the default."""
+    return _declare(
+        kind="choice", meaning=meaning, options=options, default=options[0], or_function=or_function
+    )
+
+
+def text(meaning: str, **details: Any) -> Any:
+    """A field that takes any text, such as a file name."""
+    return _declare(kind="text", meaning=meaning, **details)

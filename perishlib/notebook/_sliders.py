@@ -1,0 +1,62 @@
+"""Sliders that redraw a figure as a scenario's inputs move."""
+
+import html
+import warnings
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import ipywidgets as widgets
+import matplotlib.pyplot as plt
+import numpy as np
+from IPython.display import display
+
+from perishlib._errors import InputError, ModelWarning
+from perishlib._format import number
+from perishlib.models._model import Model
+from perishlib.notebook._display import png
+
+ModelT = TypeVar("ModelT", bound=Model)
+
+
+def explore(model: ModelT, draw: Callable[[ModelT], Any], **ranges: tuple[float, float]) -> None:
+    """Show a slider for each named input, from low to high, above the figure that `draw` makes.
+
+    Each range grows to include the scenario's own value, where the slider starts.
+    """
+    model._require_known(ranges)
+    sliders = {name: _slider(model, name, *span) for name, span in ranges.items()}
+    picture, message = widgets.Image(layout={"max_width": "100%"}), widgets.HTML()
+
+    def redraw(_change: Any = None) -> None:
+        try:
+            with warnings.catch_warnings(action="ignore", category=ModelWarning), plt.ioff():
+                draw(model._varied(**{name: slider.value for name, slider in sliders.items()}))
+        except InputError as error:
+            plt.close()
+            message.value, picture.layout.visibility = html.escape(str(error)), "hidden"
+        else:
+            picture.value = png(plt.gcf())
+            message.value, picture.layout.visibility = "", "visible"
+
+    redraw()  # outside any callback, so that a fault in `draw` stops the notebook
+    for slider in sliders.values():
+        slider.observe(redraw, "value")
+    panel = widgets.VBox([*sliders.values(), message, picture])
+    fallback = {"text/plain": "The sliders appear here when the notebook runs in JupyterLab."}
+    display(panel._repr_mimebundle_() | fallback, raw=True)
+
+
+def _slider(model: Model, name: str, low: float, high: float) -> widgets.SelectionSlider:
+    value = getattr(model, name)
+    stops = np.linspace(min(low, value), max(high, value), 41)
+    if model._parameters()[name].whole:
+        stops = stops.round()
+    labelled = {number(stop, 4): stop for stop in [*stops.tolist(), value]}
+    return widgets.SelectionSlider(
+        options=sorted(labelled.items(), key=lambda option: option[1]),
+        value=value,
+        description=name,
+        continuous_update=False,
+        style={"description_width": "11em"},
+        layout={"width": "min(100%, 40em)"},
+    )

@@ -1,0 +1,1 @@
+"""One record per paper: citation, example inputs, printed values, errata, the authors' formulas."""
