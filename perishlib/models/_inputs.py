@@ -15,6 +15,11 @@ Rule: TypeAlias = tuple[str, Any, str]
 """The input to blame, a mask of the scenarios at fault, and the reason."""
 
 
+def shown(value: Any) -> str:
+    """A value as an error message quotes it."""
+    return f"{value:.15g}" if isinstance(value, float) else repr(value)
+
+
 @dataclass(frozen=True)
 class Problem:
     """One reason for refusing an input, for all the scenarios it applies to."""
@@ -31,8 +36,7 @@ class Problem:
         value = self.value
         if isinstance(value, np.ndarray):
             value = np.broadcast_to(value, self.where.shape).item(index)
-        shown = f"{value:.15g}" if isinstance(value, float) else repr(value)
-        return f"{self.name}{label} = {shown}: {self.reason}"
+        return f"{self.name}{label} = {shown(value)}: {self.reason}"
 
     def __str__(self) -> str:
         found = np.argwhere(self.where)

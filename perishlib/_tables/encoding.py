@@ -1,0 +1,84 @@
+"""Work out how a text file is encoded."""
+
+import codecs
+import re
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+from perishlib._errors import InputError, ModelWarning
+
+_MARKS = {  # UTF-32's little-endian mark starts with UTF-16's, so it comes first
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+# What other code pages look like when read as Windows-1252: whole words of accented letters,
+# symbols or capitals inside a word, or UTF-8 that is mixed in.
+_GARBLED = re.compile(
+    r"[À-ÿ]{4}|\b[À-ÿ]{3}\b|[\x80-\x9f\ufffd]|[a-z][À-Þ]|[ÂÃ][\xa0-¿]"
+    r"|[¡-¿‚-…ˆ˜‰‹›×÷](?<![°´«¡¿µ…„])[a-zà-ÿ]|[a-z][¹¾¼¿¥£Ÿ‚ƒ†‡ˆ‰]"
+)
+
+
+def detect_encoding(path: Path, declared: str | None = None) -> str:
+    """The encoding that the file marks or is valid in; failing that, Windows-1252, with a warning."""
+    with path.open("rb") as file:
+        start = file.read(4096)
+    marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+    if certain := marked or declared or _unmarked_utf16(start):
+        if not _decodes(path, certain):
+            raise InputError(f"{path} is not valid {certain} text. Save it again as CSV UTF-8.")
+        return certain
+    if b"\0" in start or start.startswith(b"%PDF"):
+        raise InputError(f"{path} is not a text table. Save it as CSV or xlsx.")
+    if _decodes(path, "utf-8"):
+        return "utf-8"
+
+    sample = ""
+    for block in _blocks(path):
+        text = block.decode("cp1252", errors="replace")
+        if garbled := _GARBLED.search(text):
+            raise InputError(
+                f"{path} is not UTF-8, and its code page is unclear: as Windows-1252 it would "
+                f"read {_word_at(text, garbled.start())!r}. Save it as CSV UTF-8."
+            )
+        if not sample and (accented := re.search(r"[^\0-\x7f]", text)):
+            sample = _word_at(text, accented.start())
+    warnings.warn(
+        f"{path.name} is not UTF-8 and was read as Windows-1252, giving {sample!r}. "
+        "If that is misspelt, save the file as CSV UTF-8.",
+        ModelWarning,
+        stacklevel=2,
+    )
+    return "cp1252"
+
+
+def _unmarked_utf16(start: bytes) -> str | None:
+    for name, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if high_bytes.count(0) > len(high_bytes) / 2 and b"\0\0\0" not in start:
+            return name
+    return None
+
+
+def _decodes(path: Path, encoding: str) -> bool:
+    try:
+        for _ in codecs.iterdecode(_blocks(path), encoding):
+            pass
+    except UnicodeError:
+        return False
+    except LookupError:
+        raise InputError(f"There is no encoding called {encoding!r}. Try cp1250.") from None
+    return True
+
+
+def _blocks(path: Path) -> Iterator[bytes]:
+    with path.open("rb") as file:
+        yield from iter(lambda: file.read(2**20), b"")
+
+
+def _word_at(text: str, position: int) -> str:
+    before = re.split(r'[\s,;"]', text[max(0, position - 20) : position])[-1]
+    return before + text[position] + re.split(r'[\s,;"]', text[position + 1 : position + 20])[0]
