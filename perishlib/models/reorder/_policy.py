@@ -1,0 +1,106 @@
+"""What to open with, and what to order at each time and stock."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from perishlib.models._parameters import Array
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False)
+class Policy:
+    """An opening stock, and instructions for at most one extra order.
+
+    Attributes
+    ----------
+    initial_stock : int
+        The stock at time 0.
+    net_income : float
+        The expected income, less the cost of the opening stock if that was chosen.
+    times : array
+        The times at which to look at the shelf, in order.
+    quantities : array
+        ``quantities[i, s]`` is the order to place on finding `s` units at ``times[i]``, if none
+        has been placed yet. Zero means wait.
+
+    Examples
+    --------
+    >>> policy = Policy(2, 9.0, np.array([1.0, 2.0]), np.array([[5, 4, 0], [3, 0, 0]]))
+    >>> policy.table()
+       time  reorder_point  order_quantity  quantity_if_empty
+    0   1.0              1               4                  5
+    1   2.0              0               3                  3
+    """
+
+    initial_stock: int
+    net_income: float
+    times: Array = field(repr=False)
+    quantities: Array = field(repr=False)
+
+    @property
+    def reorder_points(self) -> Array:
+        """At each time, the highest stock at which to order; -1 where none is low enough."""
+        orders = self.quantities > 0
+        highest = orders.shape[1] - 1 - orders[:, ::-1].argmax(axis=1)
+        return np.where(orders.any(axis=1), highest, -1)
+
+    def table(self, rows: int | None = None) -> "pd.DataFrame":
+        """The times at which an order may be placed: all, or at most `rows` evenly spread.
+
+        Order if the stock is at or below `reorder_point`. The quantity is `order_quantity` at that
+        stock, and rises to `quantity_if_empty` as the stock falls.
+        """
+        import pandas as pd
+
+        points = self.reorder_points
+        shown = np.flatnonzero(points >= 0)
+        if rows is not None and rows < shown.size:
+            shown = shown[:: -(-shown.size // max(rows, 1))]
+        return pd.DataFrame(
+            {
+                "time": self.times[shown],
+                "reorder_point": points[shown],
+                "order_quantity": self.quantities[shown, points[shown]],
+                "quantity_if_empty": self.quantities[shown, 0],
+            }
+        )
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Colour the times and stocks at which to order by the quantity. Blank means wait."""
+        import matplotlib.pyplot as plt
+
+        ax = ax or plt.subplots()[1]
+        ax.set(xlabel="Time", ylabel="Stock (units)")
+        ax.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+        if not self.quantities.any():
+            ax.text(0.5, 0.5, "Never order", ha="center", transform=ax.transAxes)
+            return ax
+        orders = np.ma.masked_equal(self.quantities[:, : self.reorder_points.max() + 2].T, 0)
+        mesh = ax.pcolormesh(self.times, np.arange(len(orders)), orders, shading="nearest")
+        ax.figure.colorbar(
+            mesh, ax=ax, label="Order quantity (units)", ticks=plt.MaxNLocator(integer=True)
+        )
+        return ax
+
+
+class Policies(NamedTuple):
+    """The best policy of each of three kinds.
+
+    Attributes
+    ----------
+    no_order : Policy
+        Sell the opening stock and no more.
+    fixed_plan : Policy
+        Settle the time and the quantity in advance. It has one time, or none if no order pays.
+    rule : Policy
+        Watch the stock.
+    """
+
+    no_order: Policy
+    fixed_plan: Policy
+    rule: Policy

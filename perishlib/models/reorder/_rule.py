@@ -1,0 +1,216 @@
+"""When to place the one extra order is an optimal stopping problem: solve it backwards in time."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from perishlib._errors import InputError
+from perishlib.models._inputs import Inputs, Rule, validated
+from perishlib.models._parameters import Array, Parameter, Values, number
+from perishlib.models.reorder import _shelf
+from perishlib.models.reorder._policy import Policies, Policy
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_SALES = 10_000
+MOST_PERIODS = 2_000
+MOST_STEPS = 10_000
+_MONEY = 1e100  # keeps every sum finite
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReorderRule(Inputs):
+    """The setting of `EmergencyOrder`, for a seller who watches the stock and has rush hours.
+
+    Customers arrive as a Poisson process and buy one unit each, or are lost if the shelf is
+    empty. One extra order may be placed, and arrives after the lead time. What is left at the
+    horizon is salvaged. One object is one scenario: only `demand_rate` may be a sequence.
+
+    The shelf is looked at on a grid of times, and the best decision at each is found by backward
+    induction. Sales between looks are exactly Poisson, so an income is the true expected income
+    of its policy, and the grid only limits when an order can be placed. The limits are 10,000
+    expected sales, 2,000 periods and 10,000 steps.
+
+    Examples
+    --------
+    >>> shop = ReorderRule(
+    ...     demand_rate=2, initial_stock=13, horizon=12, lead_time=2, price=9.5,
+    ...     salvage_value=0.5, unit_cost=2, order_cost=3, holding_cost=1.5,
+    ... )
+    >>> [round(policy.net_income, 1) for policy in shop.solve(steps=240)]
+    [55.2, 75.1, 78.4]
+
+    With a rush in the middle third of the day, and the opening stock left to the model:
+
+    >>> shop.replace(demand_rate=[1, 4, 1], initial_stock=None).solve(steps=48).rule.initial_stock
+    4
+    """
+
+    demand_rate: Values = number(
+        "μ", "units / time", "Sales rate: one, or one for each equal period", at_least=0
+    )
+    initial_stock: Values = number(
+        "r",
+        "units",
+        "Stock at time 0; its cost is counted only if the model chooses it",
+        at_least=0,
+        at_most=2 * MOST_SALES,
+        whole=True,
+        default=None,
+        if_absent="chosen optimally",
+    )
+    horizon: Values = number("T", "time", "Length of the selling period", above=0)
+    lead_time: Values = number("b", "time", "Time from order to delivery", at_least=0)
+    price: Values = number("p", "money / unit", "Selling price", at_least=0)
+    salvage_value: Values = number("q", "money / unit", "Income from a unit left over")
+    unit_cost: Values = number("d", "money / unit", "Cost of a unit", at_least=0)
+    order_cost: Values = number("c", "money", "Fixed cost of the extra order", at_least=0)
+    holding_cost: Values = number("h", "money / unit / time", "Cost of holding", at_least=0)
+
+    def __post_init__(self) -> None:
+        for name, value in validated(self._parameters(), vars(self)).items():
+            if name != "demand_rate" and np.ndim(value):
+                raise InputError(f"{name}: must be a single number")
+            if np.ndim(value) > 1 or not 1 <= np.size(value) <= MOST_PERIODS:
+                raise InputError(f"{name}: must be one rate, or a list of 1 to {MOST_PERIODS:,}")
+        super().__post_init__()
+
+    def solve(self, steps: int = 1200, *, times: Sequence[float] | None = None) -> Policies:
+        """The best policy with no order, with a fixed plan, and with a rule that watches the stock.
+
+        If `initial_stock` is None, each policy has its own best opening stock. The work grows as
+        `steps` times the expected sales: with thousands of sales, 100 steps are quick and ample.
+
+        Parameters
+        ----------
+        steps : int
+            Look at the shelf at the start of each of so many equal steps.
+        times : sequence of float, optional
+            Look at these times instead.
+        """
+        looks = self._looks(steps, times)
+        size = self._size()
+        worth_at = self._worth()
+        unaided = worth_at(0.0)[:size] + self._sunk_cost(size)
+        negligible = 1e-12 * self._unit_scale() * min(self._sales_by(self.horizon), size)
+
+        # For each stock: what the right to order adds to the income, under the rule and the plan.
+        option, planned = np.zeros(size), np.zeros(size)
+        plan_look, plan_quantity = np.zeros(size, dtype=int), np.zeros(size, dtype=int)
+        quantities = np.zeros((looks.size, size), dtype=np.int32)
+        by_look, by_arrival = self._sales_by(looks), self._sales_by(looks + self.lead_time)
+        since_last = np.diff(by_look, prepend=0)
+        for i in reversed(range(looks.size)):
+            worth = worth_at(looks[i] + self.lead_time)
+
+            quantity, gain = _shelf.best_top_up(worth, by_arrival[i] - by_look[i], size)
+            order = gain - self.order_cost > option + negligible
+            quantities[i] = quantity * order
+            option = np.where(order, gain - self.order_cost, option)
+            option = _shelf.after_sales(option, since_last[i])
+
+            quantity, gain = _shelf.best_top_up(worth, by_arrival[i], size)
+            better = gain - self.order_cost > planned + negligible
+            planned[better] = gain[better] - self.order_cost
+            plan_look[better], plan_quantity[better] = i, quantity[better]
+
+        stock, income = self._opening(unaided + planned)
+        chosen = plan_look[[stock] if plan_quantity[stock] else []]
+        plan = np.full((chosen.size, size), plan_quantity[stock])
+        return Policies(
+            no_order=Policy(*self._opening(unaided), looks[:0], quantities[:0]),
+            fixed_plan=Policy(stock, income, looks[chosen], plan),
+            rule=Policy(*self._opening(unaided + option), looks, quantities),
+        )
+
+    def convergence(self, steps: Iterable[int] = (75, 150, 300, 600, 1200)) -> "pd.DataFrame":
+        """The rule's income as the time step shrinks, and the gain over the row before.
+
+        The shortfall from watching all the time is about proportional to the step. So where each
+        row halves the step, the last gain also estimates all that is still to be gained.
+        """
+        import pandas as pd
+
+        incomes = {count: self.solve(count).rule.net_income for count in steps}
+        frame = pd.DataFrame({"net_income": incomes}).rename_axis("steps")
+        frame.insert(0, "time_step", self.horizon / frame.index)
+        return frame.assign(gain=frame.net_income.diff())
+
+    def _conflicts(self) -> Iterable[Rule]:
+        with np.errstate(over="ignore"):
+            sales, scale = self.demand_rate.mean() * self.horizon, self._unit_scale()
+        yield "", sales > MOST_SALES, (
+            f"demand_rate and horizon give {sales:,.6g} expected sales: the limit is {MOST_SALES:,}"
+        )  # fmt: skip
+        yield "", scale > _MONEY, f"prices and costs must be below {_MONEY:g} a unit"
+        buys = self.initial_stock is None or self.lead_time <= self.horizon
+        free = self.salvage_value == self.unit_cost and self.holding_cost == 0
+        yield "salvage_value", buys and (self.salvage_value > self.unit_cost or free), (
+            "a unit left over loses nothing, so no quantity is too large; must be below unit_cost"
+        )  # fmt: skip
+
+    def _looks(self, steps: int, times: Sequence[float] | None) -> Array:
+        """The times to look at the shelf, without those too late for an order to arrive."""
+        limits = {
+            "steps": Parameter(at_least=1, at_most=MOST_STEPS, whole=True),
+            "times": Parameter(at_least=0, default=None),
+        }
+        given = validated(limits, {"steps": steps, "times": times})
+        if np.ndim(steps) or np.size(given["times"]) > MOST_STEPS:
+            raise InputError(f"Give one number of steps, or at most {MOST_STEPS:,} times")
+        grid = np.linspace(0, self.horizon, given["steps"], endpoint=False)
+        looks = grid if times is None else np.unique(given["times"])
+        return looks[looks + self.lead_time < self.horizon]
+
+    def _unit_scale(self) -> float:
+        """A bound on what one unit can earn or cost."""
+        holding = self.holding_cost * self.horizon
+        return self.price + self.unit_cost + abs(self.salvage_value) + holding
+
+    def _size(self) -> int:
+        """The number of stock levels that matter."""
+        return 1 + max(_shelf.most_customers(self._sales_by(self.horizon)), self.initial_stock or 0)
+
+    def _edges(self) -> Array:
+        return np.linspace(0, self.horizon, np.size(self.demand_rate) + 1)
+
+    def _sales_by(self, time: Values) -> Values:
+        """The expected number of customers up to this time."""
+        edges = self._edges()
+        return np.interp(time, edges, np.cumsum([0, *(self.demand_rate * np.diff(edges))]))
+
+    def _worth(self) -> Callable[[float], Array]:
+        """A function of time: what each stock earns from then on unaided, less its unit cost."""
+        rates, edges = np.atleast_1d(self.demand_rate), self._edges()
+        stock = np.arange(2 * self._size())  # room for a full shelf and a full order
+
+        def earlier(income: Array, rate: float, span: float) -> Array:
+            mean = rate * span
+            sold = np.cumsum(_shelf.chance_of_sale(stock.size - 1, mean))
+            # The k-th unit waits for k customers or the whole span, whichever is shorter.
+            waits = span * (sold / mean if mean > 1e-200 else np.ones(sold.size))
+            earned = self.price * sold - self.holding_cost * np.cumsum(waits)
+            return np.append(0, earned) + _shelf.after_sales(income, mean)
+
+        at_end = [self.salvage_value * stock]
+        for rate in rates[:0:-1]:
+            at_end.insert(0, earlier(at_end[0], rate, edges[1]))
+
+        def worth(time: float) -> Array:
+            period = np.searchsorted(edges, time, side="right") - 1
+            income = earlier(at_end[period], rates[period], edges[period + 1] - time)
+            return income - self.unit_cost * stock
+
+        return worth
+
+    def _sunk_cost(self, size: int) -> Array:
+        """The cost of the opening stock that is left out of the income."""
+        return np.arange(size) * (0 if self.initial_stock is None else self.unit_cost)
+
+    def _opening(self, incomes: Array) -> tuple[int, float]:
+        """The opening stock, given or best, and its income."""
+        stock = int(incomes.argmax()) if self.initial_stock is None else self.initial_stock
+        return stock, float(incomes[stock])
