@@ -24,7 +24,7 @@ _GARBLED = re.compile(
 
 
 def detect_encoding(path: Path, declared: str | None = None) -> str:
-    """The encoding that the file marks or is valid in; failing that, Windows-1252, with a warning."""
+    """The encoding that the file marks or is valid in, or else Windows-1252 with a warning."""
     with path.open("rb") as file:
         start = file.read(4096)
     marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)

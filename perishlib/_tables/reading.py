@@ -115,9 +115,9 @@ class TableFile:
         names = [name or f"column {i}" for i, name in enumerate(self.header, 1)]
         return [n if n not in names[:i] else f"{n} (column {i + 1})" for i, n in enumerate(names)]
 
-    def chunks(self, errors: RowErrors) -> Iterator[pd.DataFrame]:
+    def chunks(self, errors: RowErrors, size: int = 0) -> Iterator[pd.DataFrame]:
         rows, empty = self._rows(errors), True
-        while batch := dict(islice(rows, _CELLS_PER_CHUNK // len(self.header))):
+        while batch := dict(islice(rows, size or _CELLS_PER_CHUNK // len(self.header))):
             empty = False
             cells = np.array(list(batch.values()), dtype=object)
             yield pd.DataFrame(cells, index=list(batch), columns=self.columns, dtype=object)

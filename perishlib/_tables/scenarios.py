@@ -1,7 +1,7 @@
 """Match a table's columns to a model's parameters, and read their values."""
 
 import warnings
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from itertools import chain
 from typing import Any
@@ -106,3 +106,30 @@ def read_values(
 
 def _as_array(column: pd.Series) -> Array:
     return column.to_numpy(dtype=float if column.dtype.kind in "iuf" else object)
+
+
+def beside(
+    table: pd.DataFrame,
+    columns: Mapping[str, Any],
+    fixed: Mapping[str, Any],
+    results: pd.DataFrame,
+    values: pd.DataFrame | None = None,
+) -> pd.DataFrame:
+    """The table, the values set for all rows, then the results.
+
+    With `values`, the parameters' columns take their proper names and hold what was read.
+    """
+    if values is not None:
+        table = table.rename(columns={header: name for name, header in columns.items()})
+        table = table.assign(**values.set_axis(table.index))
+    replaced = {header: name for name in fixed if (header := find_column(table, name)) is not None}
+    table = table.rename(columns=replaced).assign(**fixed)
+    for name in results.columns.intersection(table.columns):
+        if name in columns or name in fixed:  # such as `cycles`: it returns with its blanks filled
+            table = table.drop(columns=name)
+            continue
+        renamed = name
+        while renamed in table:
+            renamed += " (input)"
+        table = table.rename(columns={name: renamed})
+    return pd.concat([table, results.set_axis(table.index)], axis=1)

@@ -10,8 +10,8 @@ import pandas as pd
 
 from perishlib import _catalog, _values
 from perishlib._errors import InputError
-from perishlib._tables.reading import RowErrors, find_column, open_table
-from perishlib._tables.scenarios import match_columns, read_values, table_mark
+from perishlib._tables.reading import RowErrors, open_table
+from perishlib._tables.scenarios import beside, match_columns, read_values, table_mark
 from perishlib.models._model import Model
 
 
@@ -52,11 +52,11 @@ def solve_table(
         return pd.concat(solve_file(model, Path(table), fixed), ignore_index=True)
     fixed, errors = _values.convert(model, fixed), RowErrors()
     columns = match_columns(model, list(table), fixed)
-    require_all(model, {**columns, **fixed})
+    _require_all(model, {**columns, **fixed})
     values = read_values(model, table, columns, table_mark(model, [table], columns) or ".", errors)
     results = _solve_rows(model, values, fixed, table.index, errors)
     errors.raise_any("The table")
-    return _beside(table, columns, fixed, results)
+    return beside(table, columns, fixed, results)
 
 
 def solve_file(
@@ -73,7 +73,7 @@ def solve_file(
     fixed, errors = _values.convert(model, fixed), RowErrors()
     file = open_table(path, model._parameters(), encoding, sheet)
     columns = match_columns(model, file.columns, fixed)
-    require_all(
+    _require_all(
         model, {**columns, **fixed}, f" The header, row {file.header_row}, has {file.header}."
     )
     mark = table_mark(model, file.chunks(RowErrors()), columns) or file.usual_mark
@@ -82,17 +82,16 @@ def solve_file(
         values = read_values(model, chunk, columns, mark, errors)
         results = _solve_rows(model, values, fixed, chunk.index, errors)
         if not errors.count:
-            clean = chunk.rename(columns={header: name for name, header in columns.items()})
-            clean = clean.assign(**values.set_axis(chunk.index))
-            yield _beside(clean, columns, fixed, results)
+            yield beside(chunk, columns, fixed, results, values)
     errors.raise_any(path)
 
 
-def require_all(model: type[Model], given: Mapping[str, Any], hint: str = "") -> None:
+def _require_all(model: type[Model], given: Mapping[str, Any], hint: str = "") -> None:
     missing = [name for name, p in model._parameters().items() if p.required and name not in given]
     if missing:
+        names = ", ".join(missing)
         raise InputError(
-            f"No value for {', '.join(missing)}. Give each a column, or one value for all rows.{hint}"
+            f"No value for {names}. Give each as a column, or set it for all rows.{hint}"
         )
 
 
@@ -135,24 +134,3 @@ def _blame(error: InputError, labels: pd.Index, errors: RowErrors) -> np.ndarray
         for i in np.flatnonzero(problem.where).tolist():
             errors.add(names[i], problem.describe((i,)))
     return np.any([problem.where for problem in error._problems], axis=0)
-
-
-def _beside(
-    table: pd.DataFrame,
-    columns: Mapping[str, Any],
-    fixed: Mapping[str, Any],
-    results: pd.DataFrame,
-) -> pd.DataFrame:
-    """The table, the values set for all rows, then the results."""
-    replaced = {h: name for name in fixed if (h := find_column(table, name)) is not None}
-    inputs = table.rename(columns=replaced).assign(**fixed)
-    # A policy that may also be given, such as `cycles`, comes back as a result with blanks filled.
-    inputs = inputs.drop(
-        columns=[name for name in results if name in inputs and name in {*columns, *fixed}]
-    )
-    for name in results.columns.intersection(inputs.columns):
-        renamed = name
-        while renamed in inputs:
-            renamed += " (input)"
-        inputs = inputs.rename(columns={name: renamed})
-    return pd.concat([inputs, results.set_axis(table.index)], axis=1)

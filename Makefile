@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: reproduce test refresh site lab benchmark pins
+
+reproduce: .venv/with-lab
+	$(BIN)/perishlib reproduce
+	@echo "Read them with 'make lab'."
+
+test: .venv/with-test .venv/with-classroom .venv/with-site
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadfile \
+		--nbval --nbval-current-env notebooks/*.ipynb tests perishlib
+
+refresh: .venv/with-lab
+	$(BIN)/python -m perishlib._runner.refresh $(NAMES)
+
+site: .venv/with-site
+	$(BIN)/python docs/site/build.py site
+
+lab: .venv/with-lab
+	$(BIN)/jupyter lab notebooks/index.ipynb
+
+benchmark: .venv/with-lab
+	$(BIN)/python -m benchmarks.models
+
+# Needs uv. Keeps the present pins wherever pyproject.toml still allows them.
+pins:
+	uv pip compile --quiet --universal --all-extras --python-version 3.11 --no-annotate \
+		--custom-compile-command "make pins" pyproject.toml --output-file requirements.txt
+
+# Installs the project with one extra, at the pinned versions.
+.venv/with-%: pyproject.toml requirements.txt | $(BIN)/pip
+	@echo "Installing perishlib[$*] into .venv; the first time takes a minute or two."
+	$(BIN)/pip install --quiet --constraint requirements.txt --editable ".[$*]"
+	@touch $@
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "perishlib needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv

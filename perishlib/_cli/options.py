@@ -1,0 +1,88 @@
+"""What `run` and `solve` share: --set, the options for reading a table, and a model's help."""
+
+import argparse
+import shutil
+import textwrap
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from perishlib._errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from perishlib.models._inputs import Inputs
+
+
+def add_scenario_options(
+    parser: argparse.ArgumentParser, inputs_of: "Callable[[str], type[Inputs]]"
+) -> None:
+    class Help(argparse.Action):
+        def __call__(self, _parser: Any, options: argparse.Namespace, *_rest: Any) -> None:
+            details = describe(inputs_of(options.name)) if options.name else ""
+            print(
+                parser.format_help(),
+                details or "Put --help after NAME to list its parameters.",
+                sep="\n",
+            )
+            parser.exit()
+
+    parser.add_argument("-h", "--help", action=Help, nargs=0, help="show this help")
+    parser.add_argument(
+        "--set",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="name=value",
+        help="a parameter's value, for every row if there is a table",
+    )
+    parser.add_argument("--sheet", help="the worksheet, if a workbook has several")
+    parser.add_argument("--encoding", help="the table's code page, such as cp1250, if not Unicode")
+
+
+def settings(words: list[str]) -> dict[str, Any]:
+    from perishlib._runner.parameters import once_each
+
+    for word in words:
+        if "=" not in word:
+            raise InputError(
+                f"--set takes name=value, with no spaces round the sign, not {word!r}."
+            )
+    pairs = (word.split("=", 1) for word in words)
+    return once_each((name.strip(), value) for name, value in pairs)
+
+
+def describe(inputs: "type[Inputs]") -> str:
+    """The parameters and results, with symbols, units and valid values."""
+    lines = ["parameters:"]
+    for name, p in inputs._parameters().items():
+        default = f"default {p.if_absent or p.default}" if not p.required else ""
+        facts = "; ".join(filter(None, [p.symbol, p.unit, p.allowed, default]))
+        lines.append(_entry(name, f"{p.meaning.rstrip('.')} [{facts}]"))
+    if outputs := getattr(inputs, "_outputs", None):
+        lines.append("\nresults:")
+        for name, output in outputs.items():
+            lines.append(
+                _entry(name, output.meaning + (f" [{output.unit}]" if output.unit else ""))
+            )
+    return "\n".join(lines)
+
+
+def _entry(name: str, text: str) -> str:
+    width = max(60, shutil.get_terminal_size().columns - 2)
+    return textwrap.fill(text, width, initial_indent=f"  {name:<21} ", subsequent_indent=" " * 24)
+
+
+def preview(table: "pd.DataFrame", inputs: "type[Inputs]", most: int = 30) -> str:
+    """The top of a table of results, narrow enough for a terminal."""
+    from perishlib._format import number
+
+    outputs = getattr(inputs, "_outputs", {})
+    detail = [name for name, o in outputs.items() if o.role not in ("policy", "objective")]
+    given = [name for name in inputs._parameters() if name in table and name not in outputs]
+    varying = [name for name in given if table[name].nunique(dropna=False) > 1]
+    hidden = {*detail, *given} - set(varying if len(varying) <= 3 else ())
+    shown = table.drop(columns=list(hidden)).head(most)
+    if "note" in shown and not shown["note"].any():
+        shown = shown.drop(columns="note")
+    return shown.to_string(index=False, float_format=number, na_rep="", max_colwidth=60)

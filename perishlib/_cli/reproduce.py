@@ -1,0 +1,43 @@
+"""perishlib reproduce"""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+from perishlib import _catalog
+
+
+def register(commands: Any) -> None:
+    summary = "execute the papers' notebooks, and write every figure and the ledger"
+    parser = commands.add_parser("reproduce", help=summary, description=summary)
+    parser.add_argument(
+        "names", metavar="NAME", nargs="*", help=f"default: {', '.join(_catalog.paper_names())}"
+    )
+    parser.add_argument(
+        "--out", type=Path, default=Path("results"), metavar="DIR", help="default: results"
+    )
+    parser.set_defaults(handler=reproduce)
+
+
+def reproduce(options: argparse.Namespace) -> int:
+    from perishlib._ledger import scorecard, write_ledger
+    from perishlib._runner.execution import Job, execute_all
+
+    chosen = [_catalog.known(name, _catalog.paper_names(), "paper") for name in options.names]
+    papers, out = list(dict.fromkeys(chosen)) or _catalog.paper_names(), options.out
+    notebooks = papers if chosen else [*papers, "index"]
+    jobs = [Job(_catalog.NOTEBOOKS / f"{name}.ipynb", out, name) for name in notebooks]
+    failures = execute_all(jobs)
+    write_ledger(out / "ledger.csv", *papers)
+
+    scores = scorecard(*papers)
+    scores.loc["all"] = scores.sum()
+    print(f"\n{scores.rename_axis(None).to_string()}\n")
+    print(f"Start with  {jobs[0 if chosen else -1].notebook}")
+    print(f"Figures     {out / 'figures'}")
+    print(f"Ledger      {out / 'ledger.csv'}")
+    for job, failure in zip(jobs, failures, strict=True):
+        if failure:
+            print(f"perishlib: {job.notebook} stopped early. {failure}", file=sys.stderr)
+    return 1 if any(failures) else 0

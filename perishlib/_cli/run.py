@@ -1,0 +1,85 @@
+"""perishlib run"""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+from perishlib import _catalog
+from perishlib._cli.options import add_scenario_options, preview, settings
+from perishlib._errors import InputError
+
+
+def register(commands: Any) -> None:
+    summary = "execute a notebook with your own numbers"
+    parser = commands.add_parser("run", help=summary, description=summary, add_help=False)
+    parser.add_argument(
+        "name", metavar="NAME", help=f"{', '.join(_names())}, or the path of your copy of one"
+    )
+    add_scenario_options(parser, lambda name: _catalog.notebook_inputs(_source(name).stem))
+    parser.add_argument("--params", type=Path, metavar="FILE", help="parameters in YAML or JSON")
+    parser.add_argument(
+        "--scenarios", type=Path, metavar="FILE", help="a table: a notebook per row"
+    )
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("results/runs"),
+        metavar="DIR",
+        help="default: results/runs",
+    )
+    parser.set_defaults(handler=run)
+
+
+def run(options: argparse.Namespace) -> int:
+    from perishlib._runner.parameters import read_parameters
+
+    source = _source(options.name)
+    values = (read_parameters(options.params) if options.params else {}) | settings(options.set)
+    return (_run_table if options.scenarios else _run_one)(source, values, options)
+
+
+def _run_one(source: Path, values: dict[str, Any], options: argparse.Namespace) -> int:
+    from perishlib._runner.execution import execute_all
+    from perishlib._runner.scenarios import prepare
+    from perishlib.models._model import Model
+
+    job, scenario = prepare(source, options.out, source.stem, values)
+    (failure,) = execute_all([job])
+    if failure:
+        print(f"perishlib: {job.notebook} stopped early. {failure}", file=sys.stderr)
+        return 1
+    if isinstance(scenario, Model):
+        print(scenario.solve(), end="\n\n")
+    print(f"Notebook: {job.notebook}\nFigures:  {job.figures}")
+    return 0
+
+
+def _run_table(source: Path, values: dict[str, Any], options: argparse.Namespace) -> int:
+    from perishlib._runner.scenarios import run_table
+    from perishlib._tables.reading import open_table
+    from perishlib._tables.writing import write_table
+
+    inputs, target = _catalog.notebook_inputs(source.stem), options.out / "summary.csv"
+    file = open_table(options.scenarios, inputs._parameters(), options.encoding, options.sheet)
+    if target.exists() and target.samefile(file.path):
+        raise InputError(f"The summary would replace {file.path}. Choose another --out.")
+    summary = run_table(source, options.out, file, values)
+    write_table(summary, target)
+    failed = int((summary["status"] != "ok").sum())
+    print(preview(summary, inputs))
+    print(f"\n{len(summary) - failed} of {len(summary)} notebooks ran. Summary: {target}")
+    return 1 if failed else 0
+
+
+def _names() -> list[str]:
+    return [name for name in _catalog.notebook_names() if name != "index"]
+
+
+def _source(name: str) -> Path:
+    if name.endswith(".ipynb"):
+        _catalog.known(Path(name).stem, _names(), "notebook")
+        return Path(name)
+    if name in _catalog.model_names() and name not in _names():
+        raise InputError(f"{name} has no notebook of its own. Use 'perishlib solve {name}'.")
+    return _catalog.NOTEBOOKS / f"{_catalog.known(name, _names(), 'notebook')}.ipynb"

@@ -1,0 +1,1 @@
+"""Execute notebooks through papermill, side by side."""

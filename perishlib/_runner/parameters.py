@@ -1,0 +1,54 @@
+"""A notebook's parameters: its own defaults, and those in a YAML or JSON file."""
+
+import ast
+import json
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from perishlib._errors import InputError
+from perishlib._tables.encoding import detect_encoding
+
+
+def defaults(notebook: Path) -> dict[str, Any]:
+    """The values in the cell tagged `parameters`, read without running it."""
+    try:
+        cells = json.loads(notebook.read_bytes())["cells"]
+        (cell,) = (c for c in cells if "parameters" in c["metadata"].get("tags", ()))
+        lines: list[Any] = ast.parse("".join(cell["source"])).body
+        return {line.targets[0].id: ast.literal_eval(line.value) for line in lines}
+    except (ValueError, SyntaxError, LookupError, AttributeError, TypeError):
+        raise InputError(
+            f"{notebook} must be a notebook with one cell tagged 'parameters', "
+            "in which each line is name = a plain number or text."
+        ) from None
+
+
+def read_parameters(path: Path) -> dict[str, Any]:
+    """Values stay text, because YAML alone would read 010 as eight and 1e-3 as a word."""
+    text = path.read_text(encoding=detect_encoding(path))
+    try:
+        if path.suffix.lower() == ".json":
+            values = json.loads(text, object_pairs_hook=once_each)
+        else:
+            values = yaml.load(text, _TextLoader)
+    except (json.JSONDecodeError, yaml.YAMLError) as error:
+        raise InputError(f"{path} is not valid YAML or JSON: {error}") from None
+    if not isinstance(values, dict):
+        raise InputError(f"{path} must hold parameters by name, such as 'price: 9.5'.")
+    return values
+
+
+def once_each(pairs: Iterable[tuple[Any, Any]]) -> dict[str, Any]:
+    named = [(str(name), value) for name, value in pairs]
+    if twice := [name for name, count in Counter(n for n, _ in named).items() if count > 1]:
+        raise InputError(f"{', '.join(twice)} is given more than once.")
+    return dict(named)
+
+
+class _TextLoader(yaml.BaseLoader):
+    def construct_mapping(self, node: Any, deep: bool = False) -> dict[Any, Any]:
+        return once_each(self.construct_pairs(node, deep))
