@@ -13,7 +13,7 @@ from perishlib.models._parameters import Array, Parameter, Values, choice, numbe
 from perishlib.models._result import Output, Result
 
 _FUZZY_COSTS = ("holding_cost", "order_cost")
-_NEWTON_STEPS = 4  # reaches machine precision for every decay rate; the tests sweep them all
+_NEWTON_STEPS = 3  # enough for machine precision at any decay rate, as the tests confirm
 _HOLDING = "money / unit / time"
 
 
