@@ -126,6 +126,29 @@ class ReorderRule(Inputs):
             rule=Policy(*self._opening(unaided + option), looks, quantities),
         )
 
+    def simplify(self, rule: Policy) -> Policy:
+        """A rule from `solve`, cut down to "at this time, with N or fewer in stock, order M".
+
+        Each time keeps its reorder point and gets one quantity: the rule's at the mean stock that
+        triggers an order then. The first looks are dropped while the chance that any of them
+        would trigger stays below 1%. The income and opening stock are those of the simpler rule.
+        """
+        stock = np.arange(self._size())
+        looks, quantities = [], []
+        waiting, triggered = 1.0 * (stock == rule.initial_stock), 0.0
+        between = np.diff(self._sales_by(rule.times), prepend=0)
+        for time, best, mean in zip(rule.times, rule.quantities, between, strict=True):
+            waiting = _shelf.chances_after_sales(waiting, mean)
+            point = stock[best > 0].max(initial=-1)
+            low = stock <= point
+            chance = waiting[low].sum()
+            typical = round(waiting[low] @ stock[low] / chance) if chance > 1e-9 else point
+            waiting[low], triggered = 0, triggered + chance
+            if point >= 0 and triggered >= 0.01:
+                looks.append(time)
+                quantities.append(low * (best[typical] or best[point]))
+        return self._priced(np.array(looks), np.reshape(quantities, (-1, stock.size)).astype(int))
+
     def convergence(self, steps: Iterable[int] = (75, 150, 300, 600, 1200)) -> "pd.DataFrame":
         """The rule's income as the time step shrinks, and the gain over the row before.
 
@@ -164,6 +187,18 @@ class ReorderRule(Inputs):
         grid = np.linspace(0, self.horizon, given["steps"], endpoint=False)
         looks = grid if times is None else np.unique(given["times"])
         return looks[looks + self.lead_time < self.horizon]
+
+    def _priced(self, looks: Array, quantities: Array) -> Policy:
+        """The policy that follows these instructions, which have one quantity at each look."""
+        size, worth_at = self._size(), self._worth()
+        option, since_last = np.zeros(size), np.diff(self._sales_by(looks), prepend=0)
+        for time, row, mean in zip(looks[::-1], quantities[::-1], since_last[::-1], strict=True):
+            worth = worth_at(time + self.lead_time)
+            meanwhile = self._sales_by(time + self.lead_time) - self._sales_by(time)
+            gain = _shelf.after_sales(worth[row.max() :][:size] - worth[:size], meanwhile)
+            option = _shelf.after_sales(np.where(row > 0, gain - self.order_cost, option), mean)
+        incomes = worth_at(0.0)[:size] + self._sunk_cost(size) + option
+        return Policy(*self._opening(incomes), looks, quantities)
 
     def _unit_scale(self) -> float:
         """A bound on what one unit can earn or cost."""

@@ -29,6 +29,13 @@ def after_sales(worth: Array, mean: float) -> Array:
     return worth[0] + above_empty[: worth.size]
 
 
+def chances_after_sales(before: Array, mean: float) -> Array:
+    """The chance of each stock after `mean` customers, from the chance of each before."""
+    least, chances = customers(mean)
+    after = np.concatenate([np.zeros(least), np.convolve(before[::-1], chances)])
+    return np.append(after[before.size - 1 :].sum(), after[: before.size - 1][::-1])
+
+
 def chance_of_sale(size: int, mean: float) -> Array:
     """The chance that the first, second... unit on the shelf finds a customer."""
     least, chances = customers(mean)

@@ -1,0 +1,2 @@
+from ._bakery import Bakery as Bakery
+from ._study import Study as Study
