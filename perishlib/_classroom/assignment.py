@@ -1,0 +1,155 @@
+"""One solved source notebook, and the student's copy and the key that come from it."""
+
+import json
+import logging
+import re
+from collections.abc import Callable, Iterable
+from copy import deepcopy
+from functools import cached_property
+from pathlib import Path
+from random import Random
+from typing import Any
+
+import nbformat
+from nbformat import NotebookNode
+from nbgrader import preprocessors
+from nbgrader.nbgraderformat import MetadataValidator
+from nbgrader.utils import is_grade, is_solution, is_task
+
+from perishlib._classroom.course import fingerprint, is_plain
+from perishlib._errors import InputError
+
+QUIET = logging.Logger("nbgrader", logging.CRITICAL)  # we report its findings in our own words
+_KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+_LOCKED = {"schema_version": 3, "grade": False, "solution": False, "locked": True}
+
+
+class Assignment:
+    """A source in nbgrader's form. Every cell's id is its nbgrader id.
+
+    `solved` is the source, `master` has the solutions cleared, and `blank` the hidden checks too.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self.name, self.content = path.stem, path.read_bytes()
+        if not is_plain(self.name):
+            raise InputError(f"Rename {path}: use at most 60 letters, digits and hyphens.")
+        try:
+            self.solved = _prepared(nbformat.reads(self.content.decode("utf-8-sig"), 4))
+            self.master = _through(
+                self.solved,
+                preprocessors.ClearSolutions(log=QUIET),
+                preprocessors.ClearMarkScheme(log=QUIET, enforce_metadata=False),
+                preprocessors.LockCells(),
+                preprocessors.ComputeChecksums(log=QUIET),
+            )
+            self.blank = _through(self.master, preprocessors.ClearHiddenTests())
+        except Exception as error:  # nbformat and nbgrader raise many kinds
+            reason = str(error).strip().partition("\n")[0]
+            raise InputError(f"{path} is not an assignment in nbgrader's form: {reason}") from None
+        self.master.cells = [cell for cell in self.master.cells if not tagged(cell, "key")]
+        self.blank.cells = [cell for cell in self.blank.cells if _handed_out(cell)]
+        for cell in self.blank.cells:  # it would let a student test guesses at a hidden check
+            del cell.metadata.nbgrader["checksum"]
+        self.stubs = {cell.id: cell.source for cell in self.master.cells if is_solution(cell)}
+        self.points = sum(points(cell) for cell in self.master.cells if is_grade(cell))
+
+    def draw(self, seed: str, student_id: str) -> dict[str, Any]:
+        """The student's own parameters, which depend on nothing but these and the assignment."""
+        try:
+            drawn = self._variant(Random(fingerprint(seed, student_id, self.name)))
+            parameters = json.loads(json.dumps(dict(drawn), allow_nan=False, default=_plain))
+        except Exception as error:
+            raise InputError(f"{self.name}: drawing a variant failed with {error!r}.") from None
+        for name in parameters:
+            if not any(_line(name).search(c.source) for c in code(self.blank, "parameters")):
+                raise InputError(
+                    f"{self.name}: variant() gives {name!r}, but no line of a cell tagged "
+                    "'parameters' sets it."
+                )
+        return parameters
+
+    def handout(self, student_id: str, parameters: dict[str, Any]) -> NotebookNode:
+        return self._addressed(self.blank, student_id, parameters)
+
+    def key(self, student_id: str, parameters: dict[str, Any]) -> NotebookNode:
+        return self._addressed(self.solved, student_id, parameters)
+
+    def _addressed(self, notebook: NotebookNode, id: str, values: dict[str, Any]) -> NotebookNode:
+        notebook = deepcopy(notebook)
+        notebook.metadata["perishlib"] = {"assignment": self.name, "student": id}
+        fill(notebook, values)
+        return notebook
+
+    @cached_property
+    def _variant(self) -> Callable[[Random], dict[str, Any]]:
+        namespace: dict[str, Any] = {"__name__": "__main__"}
+        for cell in code(self.solved, "teacher"):
+            exec(cell.source, namespace)
+        return namespace.get("variant", lambda _rng: {})
+
+
+def fill(notebook: NotebookNode, parameters: dict[str, Any]) -> None:
+    """Write the values into the parameters cell, keeping its comments."""
+    for cell in code(notebook, "parameters"):
+        for name, value in parameters.items():
+            literal = repr(value).replace("\\", r"\\")
+            cell.source = _line(name).sub(rf"\g<before>{literal}\g<after>", cell.source, count=1)
+
+
+def code(notebook: NotebookNode, tag: str) -> Iterable[NotebookNode]:
+    return (cell for cell in notebook.cells if cell.cell_type == "code" and tagged(cell, tag))
+
+
+def tagged(cell: NotebookNode, tag: str) -> bool:
+    return tag in cell.metadata.get("tags", ())
+
+
+def points(cell: NotebookNode) -> float:
+    return float(cell.metadata.nbgrader.points)
+
+
+def _handed_out(cell: NotebookNode) -> bool:
+    """A check that is wholly hidden would be an empty cell, and is left out too."""
+    return bool(cell.source.strip()) and not (tagged(cell, "teacher") or tagged(cell, "key"))
+
+
+def _line(name: str) -> re.Pattern[str]:
+    """`name = value  # comment`, or the same as a keyword argument on a line of its own."""
+    before, after = rf"^ *{re.escape(name)} *= *", r",? *(?: # .*)?$"
+    return re.compile(rf"(?P<before>{before}).+?(?P<after>{after})", re.MULTILINE)
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist()  # NumPy's numbers and arrays
+
+
+def _prepared(source: NotebookNode) -> NotebookNode:
+    """The source without outputs, and with an id and a lock on each cell that has no role."""
+    notebook = nbformat.v4.new_notebook(metadata={"kernelspec": _KERNEL})
+    notebook.cells = [cell for cell in source.cells if cell.source.strip() or is_solution(cell)]
+    for number, cell in enumerate(notebook.cells, 1):
+        if is_task(cell):
+            raise ValueError(f"cell {number} is a task; make it a manually graded answer")
+        if tagged(cell, "parameters") and is_solution(cell):
+            raise ValueError("the parameters cell must not be an answer")
+        role = cell.metadata.get("nbgrader", {})
+        if not (is_grade(cell) or is_solution(cell)):
+            role = _LOCKED | {"grade_id": role.get("grade_id") or f"cell-{number}"}
+        cell.id = role["grade_id"]
+        if not re.fullmatch(r"[\w-]{1,64}", cell.id, re.ASCII):
+            raise ValueError(f"the id {cell.id!r} must be at most 64 letters, digits and hyphens")
+        cell.metadata = {"nbgrader": role, "tags": cell.metadata.get("tags", [])}
+        if cell.cell_type == "code":
+            cell.update(outputs=[], execution_count=None)
+    MetadataValidator().validate_nb(notebook)
+    if not any(map(is_grade, notebook.cells)):
+        raise ValueError("no cell carries points")
+    return notebook
+
+
+def _through(notebook: NotebookNode, *steps: Any) -> NotebookNode:
+    notebook = deepcopy(notebook)
+    for step in steps:
+        notebook, _ = step.preprocess(notebook, {})
+    return notebook
