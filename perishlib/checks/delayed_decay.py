@@ -1,0 +1,72 @@
+"""`DelayedDecay` by integrating its stock equation numerically."""
+
+from collections.abc import Callable
+
+from numpy import exp
+from scipy.integrate import solve_ivp
+
+from perishlib.models.delayed_decay import DelayedDecay
+
+
+def integrate(model: DelayedDecay, stockout_time: float, cycles: int) -> dict[str, float]:
+    """The figures of one scenario under a policy, to about eight digits, with no closed form.
+
+    Stock is followed backwards from the moment it runs out, and the backlog forwards.
+
+    Examples
+    --------
+    >>> from perishlib.papers.delayed_decay import EXAMPLE
+    >>> round(integrate(EXAMPLE, stockout_time=13.1, cycles=6)["cost"])
+    152435
+    """
+    m, length = model, model.horizon / cycles
+
+    def shelf(empty_at: float) -> tuple[float, float, float]:
+        """The opening stock, and the areas under the fresh and the decaying stock."""
+        fresh_for = min(m.decay_start, empty_at)
+        level, decaying = _follow(
+            lambda _, stock: m.demand_rate + m.stock_effect * stock + m.decay_rate * stock,
+            empty_at - fresh_for,
+        )
+        level, fresh = _follow(
+            lambda _, stock: m.demand_rate + m.stock_effect * stock, fresh_for, level
+        )
+        return level, fresh, decaying
+
+    backlog, waiting = _follow(
+        lambda since, _: m.demand_rate * exp(-m.impatience * (stockout_time + since)),
+        length - stockout_time,
+    )
+    opening, fresh, decaying = (
+        (cycles - 1) * ordinary + last
+        for ordinary, last in zip(shelf(stockout_time), shelf(length), strict=True)
+    )
+    costs = {
+        "cost_of_ordering": m.order_cost * cycles,
+        "cost_of_holding": m.holding_cost * (fresh + decaying),
+        "cost_of_decay": m.decay_cost * decaying,
+        "cost_of_shortage": m.shortage_cost * (cycles - 1) * waiting,
+    }
+    ordered = opening + (cycles - 1) * backlog
+    waste = m.decay_rate * decaying / ordered
+    return {"cost": sum(costs.values()), **costs, "units_ordered": ordered, "waste_share": waste}
+
+
+def _follow(
+    rate: Callable[[float, float], float], duration: float, level: float = 0.0
+) -> tuple[float, float]:
+    """Where a level that changes at `rate(time, level)` ends, and the area under it."""
+    scale = level + rate(0, level) * duration
+    if duration <= 0 or scale < 1e-200:
+        return level, 0.0
+    path = solve_ivp(  # in units of the duration and the scale, so that tolerances suit any units
+        lambda s, y: [rate(s * duration, y[0] * scale) * duration / scale, y[0]],
+        (0, 1),
+        [level / scale, 0],
+        method="DOP853",
+        first_step=1e-3,
+        rtol=1e-11,
+        atol=1e-30,
+    )
+    end, area = path.y[:, -1].tolist()
+    return end * scale, area * scale * duration

@@ -1,0 +1,76 @@
+"""Mistakes that might have given the costs in Table 2. None is tuned to the printed values."""
+
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from perishlib.models._parameters import Array
+from perishlib.papers.delayed_decay._results import scenarios
+from perishlib.papers.delayed_decay.formulas import holding_cost_22, shortage_cost_7, terms_15_16
+
+
+def misreadings(rows: pd.DataFrame) -> Array:
+    """The total cost at the printed times under every combination of these readings.
+
+    (22) is as printed or corrected. The shortage cost is as printed, negative, left out, or on
+    the horizon's clock. There are n - 1 or n cycles with a shortage, with or without the last
+    one, and n - 1, n or n + 1 deliveries.
+
+    Parameters
+    ----------
+    rows
+        Rows of `table_2`. The result has a column for each, and a row for each reading.
+
+    Examples
+    --------
+    >>> from perishlib.papers.delayed_decay import table_2
+    >>> misreadings(table_2()).shape
+    (96, 35)
+    """
+    m, times = scenarios(rows), rows.printed_time.to_numpy()
+    n, length = m.cycles, m.horizon / m.cycles
+    stock, shortage = terms_15_16(m, times).sum(axis=0), shortage_cost_7(m, times)
+    last = terms_15_16(m, length)
+    last_cycles = [last.sum(axis=0), holding_cost_22(m) + last[5:].sum(axis=0)]
+
+    totals = []
+    for count, last_cycle, with_last, deliveries in product(
+        [n - 1, n], last_cycles, [0, 1], [n - 1, n, n + 1]
+    ):
+        on_one_clock = sum(np.exp(-m.impatience * length * i) for i in range(count))
+        rest = deliveries * m.order_cost + count * stock + with_last * last_cycle
+        totals += [rest + weight * shortage for weight in (count, -count, 0, on_one_clock)]
+    return np.array(totals)
+
+
+def slips(rows: pd.DataFrame) -> Array:
+    """The total cost at the printed times with up to two slips in its terms.
+
+    A slip drops a term of (7), (15) or (16), flips its sign, or multiplies or divides it by δ, θ,
+    δ + θ, d or g (with either sign), in the cycles with a shortage, in the last, or in all.
+    Two slips in one term add their effects.
+
+    Parameters
+    ----------
+    rows
+        Rows of `table_2`. The result has a column for each, and a row for each pair of slips.
+
+    Examples
+    --------
+    >>> from perishlib.papers.delayed_decay import table_2
+    >>> len(slips(table_2().head(1)))
+    117855
+    """
+    m, times = scenarios(rows), rows.printed_time.to_numpy()
+    ordinary = (m.cycles - 1) * terms_15_16(m, times)
+    last = terms_15_16(m, np.full_like(times, m.horizon / m.cycles))
+    shortage = (m.cycles - 1) * shortage_cost_7(m, times)
+    terms = [*ordinary, *last, *(ordinary + last), shortage]
+
+    rates = m.stock_effect, m.decay_rate, m.stock_effect + m.decay_rate
+    bases = *rates, m.holding_cost, m.decay_cost
+    factors = [0, -1, *(s * base**p for s, base, p in product([1, -1], bases, [1, -1]))]
+    changes = np.array([0 * times, *(term * (f - 1) for term, f in product(terms, factors))])
+    first, second = np.triu_indices(len(changes))
+    return rows.cost_at_printed_time.to_numpy() + changes[first] + changes[second]
