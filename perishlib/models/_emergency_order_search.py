@@ -10,7 +10,7 @@ to be at most p - q - H l, its value at closing time. Capped there, D never fall
 gets later, so the slope changes sign once: each quantity has one time worth trying.
 """
 
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammainc, gammaincc
@@ -18,7 +18,7 @@ from scipy.special import gammainc, gammaincc
 from perishlib.models._emergency_order_shelf import INVISIBLE, exactly, reach, sales_and_stock
 from perishlib.models._parameters import Array
 
-_FIRST_TRIES = 32  # quantities per scenario in the first round, at most
+_FIRST_TRIES = 16  # quantities per scenario in the first round, at most
 _NEWTON_STEPS = 12  # then bisection, which meets the tolerance within 40 more
 
 
@@ -32,8 +32,8 @@ class Shop(NamedTuple):
     regret: Array  # unit cost less salvage value
     holding: Array
 
-    def take(self, rows: Array) -> Self:
-        return self._make(values[rows] for values in self)
+    def take(self, rows: Array) -> "Shop":
+        return Shop(*(values[rows] for values in self))
 
 
 def best_order(shop: Shop) -> tuple[Array, Array, Array]:

@@ -48,7 +48,7 @@ def sales_and_stock(
         chance /= chance.sum(axis=0)
         shelf = left + quantity[rows]
         one_left = exactly(shelf - 1, customers)
-        sells_out = at_least(shelf[0], customers) + one_left.cumsum(axis=0) - one_left
+        sells_out = np.concatenate([at_least(shelf[:1], customers), one_left[:-1]]).cumsum(axis=0)
         sales, average = _run_down(shelf, customers, sells_out, one_left)
         sold[rows] += (chance * sales).sum(axis=0)
         late[rows] = (chance * average).sum(axis=0)
