@@ -25,6 +25,7 @@ lab: .venv/with-lab
 
 benchmark: .venv/with-lab
 	$(BIN)/python -m benchmarks.models
+	$(BIN)/python -m benchmarks.command_line
 
 # Needs uv. Keeps the present pins wherever pyproject.toml still allows them.
 pins:

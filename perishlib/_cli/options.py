@@ -56,8 +56,7 @@ def describe(inputs: "type[Inputs]") -> str:
     """The parameters and results, with symbols, units and valid values."""
     lines = ["parameters:"]
     for name, p in inputs._parameters().items():
-        default = f"default {p.if_absent or p.default}" if not p.required else ""
-        facts = "; ".join(filter(None, [p.symbol, p.unit, p.allowed, default]))
+        facts = "; ".join(filter(None, [p.symbol, p.unit, p.values]))
         lines.append(_entry(name, f"{p.meaning.rstrip('.')} [{facts}]"))
     if outputs := getattr(inputs, "_outputs", None):
         lines.append("\nresults:")

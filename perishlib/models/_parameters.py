@@ -44,6 +44,15 @@ class Parameter:
         noun = "a whole number" if self.whole else "a finite number"
         return ", ".join([noun, " and ".join(limits)]) if limits else noun
 
+    @property
+    def values(self) -> str:
+        """The valid values and the default, for help texts."""
+        return (
+            self.allowed
+            if self.required
+            else f"{self.allowed}; default: {self.if_absent or self.default}"
+        )
+
     def convert(self, value: Any) -> tuple[Any, Array]:
         """The value as it is stored, and a mask of the entries that are not allowed."""
         if (value is None and self.default is None) or (self.or_function and callable(value)):

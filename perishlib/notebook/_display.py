@@ -81,11 +81,15 @@ def notation(model: Inputs, caption: str = "") -> None:
     rows = []
     for name, parameter in model._parameters().items():
         value = getattr(model, name)
-        symbol = re.sub(r"_(\w+)", r"<sub>\1</sub>", parameter.symbol)
+        symbol = symbol_markdown(parameter.symbol)
         shown = parameter.if_absent if value is None else _cell(value, "")
         rows.append((f"`{name}`", symbol, parameter.meaning, shown, parameter.unit))
     header = ["Name", "Symbol", "Meaning", "Value", "Unit"]
     say(f"{caption}\n\n{markdown_table(header, rows, right=[3])}")
+
+
+def symbol_markdown(symbol: str) -> str:
+    return re.sub(r"_(\w+)", r"<sub>\1</sub>", symbol)
 
 
 def agreement(

@@ -1,0 +1,103 @@
+import io
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from perishlib import FuzzyEOQ, _catalog
+from tests.samples import SHOP, example
+
+SETTINGS = [f"{name}={value}" for name, value in SHOP.items()]
+BEST = FuzzyEOQ(**SHOP).solve().order_quantity
+
+
+def test_a_whole_scenario_needs_no_file(cli):
+    code, out, _ = cli("solve", "fuzzy-eoq", "--set", *SETTINGS)
+    assert code == 0
+    assert pd.read_csv(io.StringIO(out)).order_quantity.tolist() == pytest.approx([BEST])
+
+
+@pytest.mark.parametrize(
+    "order", [["in.csv", "--set", *SETTINGS[1:]], ["--set", *SETTINGS[1:], "in.csv"]]
+)
+def test_the_file_may_come_before_or_after_the_options(cli, order):
+    Path("in.csv").write_text("code,demand_rate\n007,1200\n")
+    assert cli("solve", "fuzzy-eoq", "--out", "out.csv", *order)[0] == 0
+    solved = pd.read_csv("out.csv", dtype={"code": str})
+    assert solved.loc[0, ["code", "order_quantity"]].tolist() == ["007", pytest.approx(BEST)]
+
+
+def test_a_terminal_gets_a_readable_result(cli, monkeypatch):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    assert "219.4" in cli("solve", "fuzzy-eoq", "--set", *SETTINGS)[1].splitlines()[0]
+    Path("in.csv").write_text("code,demand_rate\n007,1200\n")
+    out = cli("solve", "fuzzy-eoq", "in.csv", "--set", *SETTINGS[1:])[1]
+    assert out.splitlines()[1].split()[0] == "007"
+
+
+def test_a_loss_is_said_plainly(cli):
+    _, out, err = cli("solve", "fuzzy-eoq", "--set", *SETTINGS[:-1], "order_cost=1e6")
+    assert "loses money" in out
+    assert "loses money" in err
+
+
+@pytest.mark.parametrize("out", [[], ["--out", "out.csv"], ["--out", "out.xlsx"]])
+def test_a_bad_row_leaves_no_output(cli, monkeypatch, out):
+    monkeypatch.setattr("perishlib._tables.reading._CELLS_PER_CHUNK", 1)
+    Path("in.csv").write_text("demand_rate\n1200\n-3\n")
+    Path("out.csv").write_text("earlier")
+    code, printed, err = cli("solve", "fuzzy-eoq", "in.csv", "--set", *SETTINGS[1:], *out)
+    assert (code, printed) == (2, "")
+    assert "row 3: demand_rate = -3: must be a finite number, above 0" in err
+    assert sorted(path.name for path in Path().iterdir()) == ["in.csv", "out.csv"]
+    assert Path("out.csv").read_text() == "earlier"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["fuzy-eoq"], "Did you mean 'fuzzy-eoq'"),
+        (["fuzzy-eoq", "nowhere.csv"], "nowhere.csv does not exist"),
+        (["fuzzy-eoq", "--set", "price"], "name=value"),
+        (["fuzzy-eoq", "--set", "price=1", "--set", "price=2"], "price is given more than once"),
+        (["fuzzy-eoq", "--set", "price=1,500"], "could mean 1.5 or 1500"),
+        (["fuzzy-eoq", "--set", "price=1"], "No value for demand_rate"),
+        (["fuzzy-eoq", "--set", *SETTINGS[1:], "demand_rate=nan"], "demand_rate = 'nan'"),
+        (["fuzzy-eoq", "in.csv", "--out", "in.csv"], "would replace the input"),
+        (["fuzzy-eoq", "in.csv", "--out", "out.ods"], "must end in .csv"),
+    ],
+)
+def test_bad_input_gets_a_message_and_exit_code_2(cli, arguments, message):
+    Path("in.csv").write_text("demand_rate\n1200\n")
+    code, _, err = cli("solve", *arguments)
+    assert code == 2
+    assert message in err
+
+
+def test_help_lists_symbols_and_units(cli):
+    code, out, _ = cli("solve", "fuzzy-eoq", "--help")
+    assert code == 0
+    assert all(name in out for name in FuzzyEOQ._parameters())
+    assert "[r; units / time;" in " ".join(out.split())
+
+
+def test_plain_help_imports_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "perishlib", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "reproduce" in done.stdout
+    assert "numpy" not in done.stderr
+
+
+def test_init_gives_tables_that_solve_and_keeps_edits(cli):
+    assert cli("init", "my work")[0] == 0
+    for name in _catalog.model_names():
+        code, out, _ = cli("solve", name, f"my work/{name}.csv")
+        model = example(name)
+        expected = model.solve().to_frame()[model._objective()]
+        assert code == 0
+        assert pd.read_csv(io.StringIO(out))[expected.name][0] == pytest.approx(expected[0])
+    Path("my work/fuzzy-eoq.ipynb").write_text("edited")
+    assert cli("init", "my work")[0] == 0
+    assert Path("my work/fuzzy-eoq.ipynb").read_text() == "edited"

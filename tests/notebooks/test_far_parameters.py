@@ -1,0 +1,55 @@
+"""Each notebook survives parameters far from its paper's, and its worked solutions are right."""
+
+import re
+
+import nbformat
+import pytest
+
+from perishlib import _catalog
+from perishlib._runner.execution import Job, execute_all
+from perishlib._runner.parameters import defaults
+from tests.samples import far_from
+
+SOLUTION = re.compile(r"<details>.*?</details>", re.DOTALL)
+CODE = re.compile(r"```python\n(.*?)```", re.DOTALL)
+
+
+def replication(notebook):
+    """The tables and sentences from the paper's results up to the reader's scenario."""
+    texts = [
+        text
+        for cell in notebook.cells
+        for text in [
+            cell.source,
+            *(o.get("data", {}).get("text/markdown") for o in cell.get("outputs", ())),
+        ]
+    ]
+    joined = "\n".join(filter(None, texts))
+    return joined[joined.index("## The paper's results") : joined.index("## Your scenario")]
+
+
+@pytest.mark.filterwarnings("ignore::perishlib.ModelWarning")
+@pytest.mark.parametrize("name", _catalog.paper_names())
+def test_far_parameters_and_worked_solutions(name, tmp_path):
+    source = _catalog.NOTEBOOKS / f"{name}.ipynb"
+    notebook = nbformat.read(source, 4)
+    solutions = SOLUTION.findall("\n".join(cell.source for cell in notebook.cells))
+    assert len(solutions) >= 3
+    notebook.cells += [nbformat.v4.new_code_cell(code) for code in CODE.findall("".join(solutions))]
+    nbformat.write(notebook, tmp_path / "with-solutions.ipynb")
+
+    start = _catalog.model(name)(**defaults(source))
+    sources = [tmp_path / "with-solutions.ipynb", source]
+    jobs = [
+        Job(path, tmp_path, f"draw-{seed}", far_from(start, seed)._values())
+        for seed, path in enumerate(sources)
+    ]
+    assert execute_all(jobs) == ["", ""]
+    for job in jobs:
+        executed = nbformat.read(job.notebook, 4)
+        outputs = [output for cell in executed.cells for output in cell.get("outputs", ())]
+        assert [o.text for o in outputs if o.get("name") == "stderr"] == []
+        assert not [
+            o for o in outputs if re.search(r"\bnan\b", o.get("data", {}).get("text/markdown", ""))
+        ]
+        assert replication(executed) == replication(notebook)

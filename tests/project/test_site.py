@@ -1,0 +1,43 @@
+"""The site builds without warnings, and needs nothing from the network."""
+
+import subprocess
+import sys
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import pytest
+from bs4 import BeautifulSoup
+
+from perishlib import _catalog
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture(scope="module")
+def pages(tmp_path_factory):
+    site = tmp_path_factory.mktemp("site")
+    subprocess.run([sys.executable, ROOT / "docs/site/build.py", site], check=True)
+    return {path: BeautifulSoup(path.read_bytes(), "html.parser") for path in site.rglob("*.html")}
+
+
+def test_every_link_image_and_script_is_there(pages):
+    for path, page in pages.items():
+        for tag in page.select("a[href], link[href], img, script[src]"):
+            target = urlsplit(tag.get("href") or tag["src"])
+            if target.scheme:
+                assert tag.name == "a", f"{path.name} loads {target.geturl()}"
+            else:
+                assert (path.parent / unquote(target.path)).exists(), (path.name, target.path)
+
+
+def test_no_tex_is_left_in_the_prose(pages):
+    for path, page in pages.items():
+        for text in page.select_one("article").find_all(string=True):
+            if "$" in text or "\\frac" in text:
+                assert text.find_parent(["pre", "code"]) or text.find_parent(class_="math"), path
+
+
+def test_the_errata_page_has_every_erratum(pages):
+    (page,) = (page for path, page in pages.items() if path.name == "errata.html")
+    keys = {key for paper in _catalog.papers() for key in paper.errata}
+    assert keys <= {code.text for code in page.select("code")}

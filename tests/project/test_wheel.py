@@ -1,0 +1,66 @@
+"""The built wheel works by itself, in an environment that is not activated."""
+
+import os
+import subprocess
+import sys
+import sysconfig
+import venv
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+ROOT = Path(__file__).parents[2]
+
+
+def run(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, check=False, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """Runs the wheel's command. It borrows this environment's libraries, but not the checkout."""
+    home = tmp_path_factory.mktemp("wheel") / "mes données"
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", home, ROOT)
+    venv.create(home / "env")
+    paths = sysconfig.get_paths("venv", {"base": home / "env", "platbase": home / "env"})
+    python, command = Path(paths["scripts"], "python"), Path(paths["scripts"], "perishlib")
+    install = ["install", "--no-deps", "--no-index", *home.glob("*.whl")]
+    run(sys.executable, "-m", "pip", "--python", python, *install)
+    Path(paths["purelib"], "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+
+    options = {"cwd": home, "env": {**os.environ, "PATH": os.defpath}}
+    assert "mes données" in run(python, "-c", "import perishlib; print(perishlib)", **options)
+    return home, lambda *arguments: run(command, *arguments, **options)
+
+
+def test_reproduce(installed):
+    home, perishlib = installed
+    assert "171" in perishlib("reproduce", "emergency-order")
+    assert set(pd.read_csv(home / "results/ledger.csv").verdict) == {"match"}
+    assert list(home.glob("results/figures/emergency-order/*.png"))
+
+
+def test_init_and_solve(installed):
+    home, perishlib = installed
+    perishlib("init", "à moi")
+    assert {p.name for p in home.glob("à moi/*.ipynb")} == {
+        p.name for p in ROOT.glob("notebooks/*.ipynb")
+    }
+    assert "75.129" in perishlib("solve", "emergency-order", "à moi/emergency-order.csv")
+
+
+def test_run_the_case_study_on_its_shipped_log(installed):
+    home, perishlib = installed
+    perishlib("run", "bakery", "--set", "price=4", "--out", "out")
+    assert "price = 4.0" in (home / "out/bakery.ipynb").read_text("utf-8")
+
+
+def test_assign_and_grade(installed):
+    home, perishlib = installed
+    (home / "roster.csv").write_text("id,name\n007,Zoë\n", "utf-8")
+    perishlib("assign", "roster.csv", "--out", "course", "--assignments", "fuzzy-eoq")
+    perishlib("grade", "course", "course/students", "--out", "marks.csv")
+    assert pd.read_csv(home / "marks.csv", dtype=str)["id"].tolist() == ["007"]

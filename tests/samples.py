@@ -1,0 +1,43 @@
+"""Scenarios that several test files share."""
+
+import warnings
+
+import numpy as np
+
+from perishlib import InputError, ModelWarning, _catalog
+
+SHOP = {
+    "demand_rate": 1200,
+    "decay_rate": 0.05,
+    "price": 125,
+    "unit_cost": 100,
+    "holding_cost": 5,
+    "order_cost": 200,
+}
+
+
+def example(name):
+    """The first example of a model in any paper's record."""
+    examples = (e for paper in _catalog.papers() for e in paper.examples.values())
+    return next(e for e in examples if type(e) is _catalog.model(name))
+
+
+def far_from(model, seed, spread=10):
+    """Valid, solvable inputs, each up to `spread` times smaller or larger than the model's."""
+    rng = np.random.default_rng(seed)
+    parameters = model._parameters()
+    for name in 2 * list(rng.permutation(list(parameters))):
+        parameter, value = parameters[name], getattr(model, name)
+        if parameter.kind == "choice":
+            value = str(rng.choice(parameter.options))
+        elif value is not None:
+            value = value * spread ** rng.uniform(-0.5, 0.5)
+            value = np.round(value) if parameter.whole else value
+        try:
+            with warnings.catch_warnings(action="ignore", category=ModelWarning):
+                changed = model.replace(**{str(name): value})
+                changed.solve()
+        except InputError:
+            continue
+        model = changed
+    return model

@@ -1,0 +1,135 @@
+"""A file as people save it gives the clean file's result, or a message."""
+
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from perishlib import InputError, ModelWarning, solve_table
+from perishlib._tables import reading, sources
+from perishlib._values import read_number
+
+COSTS = {"unit_cost": 100, "holding_cost": 5, "order_cost": 200}
+CLEAN = "code,demand_rate,decay_rate,price\n007,1200,0.05,125.5\nCafé,80,0.2,1250\n"
+SEMICOLONS = "code;demand_rate;decay_rate;price\n007;1.200;0,05;125,5\nCafé;80;0,2;1.250,00\n"
+
+
+@pytest.fixture
+def solve(tmp_path):
+    def solve(content, name="table.csv"):
+        path = tmp_path / name
+        if isinstance(content, openpyxl.Workbook):
+            content.save(path)
+        else:
+            path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return solve_table("fuzzy-eoq", path, **COSTS)
+
+    return solve
+
+
+def workbook(*rows):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    return book
+
+
+SAVED_FORMS = {
+    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")},
+    "windows lines": CLEAN.replace("\n", "\r\n"),
+    "old mac lines": CLEAN.replace("\n", "\r"),
+    "tabs": CLEAN.replace(",", "\t").encode("utf-16"),
+    "decimal commas": SEMICOLONS,
+    "separator line": "sep=;\n" + SEMICOLONS,
+    "quoted decimal commas": '"' + SEMICOLONS.replace(";", '","').replace("\n", '"\n"')[:-1],
+    "thousands": CLEAN.replace("1200", '"1,200"').replace("1250", "1\u202f250"),
+    "per cent": CLEAN.replace("0.05", "5%").replace("0.2", "20 %"),
+    "currency": CLEAN.replace("125.5", "£125.50"),
+    "header case": CLEAN.replace("demand_rate,decay_rate", " Demand Rate ,DECAY-RATE"),
+    "title": "Price list, spring; draft\n\nprice\n" + CLEAN,
+    "empty rows": CLEAN.replace("\n", "\n\n,,,\n"),
+    "padding": CLEAN.replace(",", " , ").replace("\n", ",,\n"),
+    "two files joined": CLEAN.replace("Café", "\ufeff" + CLEAN.split("\n")[0] + "\nCafé"),
+}
+
+
+@pytest.mark.parametrize("form", SAVED_FORMS)
+def test_saved_forms_give_the_clean_result(solve, form):
+    clean = solve(CLEAN)
+    assert clean.code.tolist() == ["007", "Café"]
+    assert clean.demand_rate.tolist() == [1200, 80]
+    pd.testing.assert_frame_equal(solve(SAVED_FORMS[form]), clean)
+
+
+def test_a_western_code_page_is_read_and_said_so(solve):
+    with pytest.warns(ModelWarning, match="Windows-1252, giving 'Café'"):
+        pd.testing.assert_frame_equal(solve(CLEAN.encode("cp1252")), solve(CLEAN))
+
+
+def test_a_workbook_gives_the_clean_result(solve):
+    header = ["code", "Demand rate", "decay_rate", "price"]
+    book = workbook(["Products"], [], header, [7, 1200, 0.05, "125,5"], ["Café", 80, "20%", 1250])
+    book.active["A4"].number_format = "000"
+    book.create_sheet("Notes", 0).append(["Checked in spring"])
+    pd.testing.assert_frame_equal(solve(book, "table.xlsx"), solve(CLEAN))
+
+
+HEADER = "demand_rate;decay_rate;price\n"
+REFUSED = {
+    "could mean 1.2 or 1200": HEADER + "1.200;0;125\n",
+    "row 3: decay_rate = '0,5'.*decimal point": HEADER + "1;0.1;125.5\n1;0,5;125\n",
+    "row 2: has 4 cells but the header has 3": "demand_rate,decay_rate,price\n1200,0,05,125\n",
+    "row 2: a quotation mark": 'demand_rate,decay_rate,price\n1,0,"125\n2,0,125\n',
+    "2 columns called 'price'": "demand_rate;decay_rate;price;Price\n1;0;125;130\n",
+    r"'decay_rate \(%\)'.*Did you mean 'decay_rate'": "demand_rate;decay_rate (%);price\n1;5;125\n",
+    "code page is unclear.*Õëåá": CLEAN.replace("Café", "Хлеб").encode("cp1251"),
+    "code page is unclear.*Bu³ka": CLEAN.replace("Café", "Bułka").encode("cp1250"),
+    "not valid utf-16": CLEAN.encode("utf-16")[:-1],
+    "is an .xls file": b"\xd0\xcf\x11\xe0" + bytes(100),
+    "or is damaged": b"PK\x03\x04" + bytes(100),
+    "not a text table": b"\x89PNG" + bytes(100),
+    "is empty": "\n\n",
+    "header but no rows": HEADER,
+}
+
+
+@pytest.mark.parametrize("message", REFUSED)
+def test_what_cannot_be_read_for_certain_is_refused(solve, message):
+    with pytest.raises(InputError, match=message):
+        solve(REFUSED[message])
+
+
+def test_a_formula_without_a_result_is_not_taken_for_a_blank(solve):
+    header = ["demand_rate", "decay_rate", "price", "order_cost_low"]
+    with pytest.raises(InputError, match=r"row 2: order_cost_low = '=A2'.*no stored result"):
+        solve(workbook(header, [100, 0, 125, "=A2"]), "table.xlsx")
+
+
+def test_two_sheets_that_both_fit_are_not_chosen_between(solve):
+    book = workbook(["demand_rate", "decay_rate", "price"], [100, 0, 125])
+    book.copy_worksheet(book.active)
+    with pytest.raises(InputError, match="several sheets"):
+        solve(book, "table.xlsx")
+
+
+def test_a_decimal_mark_shown_only_in_a_later_chunk_applies_to_all(solve, monkeypatch):
+    monkeypatch.setattr(reading, "_CELLS_PER_CHUNK", 3)
+    assert solve(HEADER + "1.200;0;125\n5;0,5;125\n").demand_rate.tolist() == [1200, 5]
+
+
+def test_a_file_past_the_limit_is_refused(solve, monkeypatch):
+    monkeypatch.setattr(sources, "MAX_BYTES", 10)
+    with pytest.raises(InputError, match="the limit is 10"):
+        solve(CLEAN)
+
+
+@given(st.integers(-(10**12), 10**12), st.sampled_from([",.", ".,", " ,", "'.", "\u00a0,"]))
+def test_any_amount_is_read_back_in_any_style(cents, style):
+    written = f"{cents / 100:,.2f}".translate(str.maketrans(",.", style))
+    assert read_number(written, style[1]) == cents / 100
+
+
+@pytest.mark.parametrize("text", ["1,23,4", "1 2", "1_000", "nan", "inf", "0x10", "5%%", "--1"])
+def test_near_numbers_are_not_numbers(text):
+    assert read_number(text, ".") is None
