@@ -1,0 +1,93 @@
+"""The routes that give the printed values of Examples 2 and 4. Both are inferred from the fit."""
+
+from collections.abc import Callable
+from math import exp, log
+
+from scipy.integrate import quad
+from scipy.optimize import brentq
+
+from perishlib.models.trapezoid import Trapezoid
+
+__all__ = ["case_1", "double_counted_cost", "double_counted_optimum"]
+
+
+def double_counted_cost(model: Trapezoid, stockout_time: float) -> float:
+    """The cost in case 2 if the plateau's stock curve is integrated from 0, not from `rise_end`.
+
+    >>> from perishlib.papers.trapezoid import PAPER
+    >>> round(double_counted_cost(PAPER.examples["Example 2"], 2.035), 2)
+    1888.19
+    """
+    end = 1 + model.lifetime
+
+    def plateau_stock(t: float) -> float:
+        return model.plateau_rate * (end - t) * log((end - t) / (end - stockout_time))
+
+    extra = quad(plateau_stock, 0, model.rise_end)[0]
+    return model.evaluate(stockout_time).cost + model.holding_cost * extra / model.cycle_time
+
+
+def double_counted_optimum(model: Trapezoid) -> float:
+    """The stock-out time on the plateau at which `double_counted_cost` is level.
+
+    >>> from perishlib.papers.trapezoid import PAPER
+    >>> round(double_counted_optimum(PAPER.examples["Example 2"]), 4)
+    2.0352
+    """
+    end = 1 + model.lifetime
+    extra = model.holding_cost * model.rise_end * (end - model.rise_end / 2)
+
+    def slope(t: float) -> float:
+        return sum(_marginal_terms(model, t)) + extra / (end - t)
+
+    return brentq(slope, model.rise_end, model.fall_start, xtol=1e-14)
+
+
+def case_1(model: Trapezoid, stockout_time: float, fall_b: float) -> dict[str, float]:
+    """Equations (12) and (13) for the power shape, even where the stock outlasts the rise.
+
+    The rise is then extended to `stockout_time`, and the integral from there to `rise_end` runs
+    backwards. `fall_b` takes the place of the model's own.
+
+    >>> from perishlib.papers.trapezoid import PAPER
+    >>> round(case_1(PAPER.examples["Example 4"], 2.92296, fall_b=2)["order_quantity"], 2)
+    529.7
+    """
+    end, cycle = 1 + model.lifetime, model.cycle_time
+
+    def rise(weight: Callable[[float], float], low: float, high: float) -> float:
+        return quad(lambda t: model.rise_a * t**model.rise_b * weight(t), low, high)[0]
+
+    def short(weight: Callable[[float], float]) -> float:
+        plateau = model.plateau_rate * quad(weight, model.rise_end, model.fall_start)[0]
+        fall = model.fall_a * quad(lambda t: t**-fall_b * weight(t), model.fall_start, cycle)[0]
+        return rise(weight, stockout_time, model.rise_end) + plateau + fall
+
+    quantity = rise(lambda t: end / (end - t), 0, stockout_time) + short(lambda t: _share(model, t))
+    total = (
+        model.order_cost
+        + model.unit_cost * quantity
+        + model.decay_cost * rise(lambda t: t / (end - t), 0, stockout_time)
+        + model.holding_cost * rise(lambda t: t * (end - t / 2) / (end - t), 0, stockout_time)
+        + model.shortage_cost * short(lambda t: (cycle - t) * _share(model, t))
+        + model.lost_sale_cost * short(lambda t: 1 - _share(model, t))
+    )
+    return {"order_quantity": quantity, "cost": total / cycle}
+
+
+def _share(model: Trapezoid, t: float) -> float:
+    urge = model.impatience * (model.cycle_time - t)
+    return exp(-urge) if model.backlog == "exponential" else 1 / (1 + urge)
+
+
+def _marginal_terms(model: Trapezoid, t: float) -> list[float]:
+    """The terms of T C'(t) / D(t), whose sum the paper's algorithm sets to zero."""
+    end, share = 1 + model.lifetime, _share(model, t)
+    return [
+        model.unit_cost * (end / (end - t) - share),
+        model.decay_cost * t / (end - t),
+        model.holding_cost * t * (end - t / 2) / (end - t),
+        -model.shortage_cost * (model.cycle_time - t) * share,
+        -model.lost_sale_cost,
+        model.lost_sale_cost * share,
+    ]
