@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from perishlib._errors import InputError
-from perishlib.models._inputs import common_shape
+from perishlib.models._inputs import common_shape, refuse
 from perishlib.models._parameters import Array, Values
 from perishlib.models.warehouse import Warehouse
 
@@ -66,6 +66,7 @@ def general_solver(model: Warehouse, starts: int = 4, seed: int = 0) -> dict[str
             f"The general solver takes one warehouse of 1 to {_MOST_ITEMS} items, "
             "and at least one start."
         )
+    refuse(model._as_arrays()._no_optimum(), vars(model))
     capacity = float(np.ravel(model.capacity)[0])
     carrying = model.holding_cost + model.decay_rate * (model.unit_cost + model.price)
     with np.errstate(all="ignore"):

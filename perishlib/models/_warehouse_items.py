@@ -24,8 +24,9 @@ from perishlib.models._parameters import Array
 from perishlib.models._preservation_search import RESPONSES, Response
 
 _SMALLEST_CUT = 1e-12  # a smaller one saves less than this share of the cost
-_SEARCH_WIDTH = 200.0  # in ln x; keeps clear of underflow
-_INVESTMENTS = (1e-150, 1e150)
+_LARGEST_CUT = 150.0  # no decay worth the name is left beyond it
+_SEARCH_WIDTH = 200.0  # in ln x; reaches past the largest cut
+_INVESTMENTS = (1e-150, 1e150)  # keeps clear of underflow and overflow
 _BLOCK = 16_384
 
 
@@ -118,7 +119,8 @@ def _search(response: Response, items: Items, price: Array, first_cut: Array) ->
         allowed = np.maximum(cut, least)
         investment = response.investment(allowed, mu, alpha).clip(*_INVESTMENTS)
         payback = gain * response.slope(investment, allowed, mu, alpha) / investment
-        return np.fmax(least - cut, np.log(np.where(mu > 0, payback, 0)))
+        wants_more = np.minimum(np.log(np.where(mu > 0, payback, 0)), _LARGEST_CUT - cut)
+        return np.fmax(least - cut, wants_more)
 
     # Decay only shortens Wilson's cycle, and a long one to about ln(δτ) / δ.
     wilson = np.sqrt(items.ordering / ((on_stock + items.spoiling * items.decay) / 2 + on_lot))
@@ -130,7 +132,7 @@ def _search(response: Response, items: Items, price: Array, first_cut: Array) ->
 
     cycle, _ = cycle_and_gain(items.decay * np.exp(point), *costs)
     cut = np.maximum(np.log(cycle) - point, first_cut)
-    investment = response.investment(cut, items.effect, items.exponent)
+    investment = response.investment(cut, items.effect, items.exponent).clip(*_INVESTMENTS)
     investment = np.where(cut > 2 * _SMALLEST_CUT, investment, 0)
     decay = items.decay * np.exp(-response.cut(investment, items.effect, items.exponent))
     stock = cycle * exprel2(decay * cycle)

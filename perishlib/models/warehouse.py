@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from math import prod
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -171,6 +171,11 @@ class Warehouse(Preservation):
                 "An item is torn between investing and not, so this policy is the best found "
                 "but not proved best: no other saves the warehouse more than gap.",
             )
+
+    def _varied(self, **changes: Any) -> Self:
+        """Keeps the number of items, even if one value replaces the only input that differed."""
+        varied, items = self.replace(**changes), common_shape(self._values())[-1:]
+        return varied.replace(unit_volume=varied.unit_volume * np.ones(items))
 
     def _per_scenario(self, result: Result) -> Figures:
         def combined(name: str) -> Any:
