@@ -94,8 +94,8 @@ class Sensitivity:
             low, high = np.flatnonzero(np.isfinite(y))[[0, -1]]
             if low < high and y[1] != 0:
                 found[name] = (y[high] - y[low]) / abs(y[1]) * abs(x[1]) / (x[high] - x[low])
-        ranked = sorted(found, key=lambda name: -round(abs(found[name]), 6))
-        return pd.Series({name: found[name] for name in ranked}, dtype=float, name="elasticity")
+        rounded = pd.Series(found, dtype=float, name="elasticity").round(6) + 0  # no noise, no -0
+        return rounded.sort_values(key=lambda values: -values.abs(), kind="stable")
 
     def grid(self, **two: Values) -> pd.DataFrame:
         """The output at each pair of values: the first input across, the second down."""

@@ -18,7 +18,7 @@ _MARKS = {  # UTF-32's little-endian mark starts with UTF-16's, so it comes firs
 # What other code pages look like when read as Windows-1252: whole words of accented letters,
 # symbols or capitals inside a word, or UTF-8 that is mixed in.
 _GARBLED = re.compile(
-    r"[À-ÿ]{4}|\b[À-ÿ]{3}\b|[\x80-\x9f\ufffd]|[a-z][À-Þ]|[ÂÃ][\xa0-¿]"
+    r"[^\0-\x7f\xa0]{4}|\b[À-ÿ]{3}\b|[\x80-\x9f\ufffd]|[a-z][À-Þ]|[ÂÃ][\xa0-¿]"
     r"|[¡-¿‚-…ˆ˜‰‹›×÷](?<![°´«¡¿µ…„])[a-zà-ÿ]|[a-z][¹¾¼¿¥£Ÿ‚ƒ†‡ˆ‰]"
 )
 

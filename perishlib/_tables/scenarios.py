@@ -15,6 +15,8 @@ from perishlib._tables.reading import RowErrors, find_column, key
 from perishlib.models._inputs import Inputs, shown
 from perishlib.models._parameters import Array
 
+_TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "totale", "totaal", "suma"}
+
 
 def match_columns(
     inputs: type[Inputs], headers: Sequence[Any], fixed: Collection[str]
@@ -101,7 +103,17 @@ def read_values(
         for i, message in messages.items():
             errors.add(labels[i], message)
         good[list(messages)] = False
-    return pd.DataFrame(values, index=range(len(chunk)))[good]
+    read = pd.DataFrame(values, index=range(len(chunk)))
+    if _ends_in_a_total(chunk, read):
+        errors.add(labels[-1], "is the total of the rows above, not a scenario; delete it")
+    return read[good]
+
+
+def _ends_in_a_total(chunk: pd.DataFrame, values: pd.DataFrame) -> bool:
+    if len(chunk) < 3 or not {key(cell) for cell in chunk.iloc[-1]} & _TOTALS:
+        return False
+    numbers = values.select_dtypes("number").to_numpy()
+    return bool((np.isclose(numbers[:-1].sum(axis=0), numbers[-1]) & (numbers[-1] != 0)).any())
 
 
 def _as_array(column: pd.Series) -> Array:

@@ -85,6 +85,7 @@ REFUSED = {
     r"'decay_rate \(%\)'.*Did you mean 'decay_rate'": "demand_rate;decay_rate (%);price\n1;5;125\n",
     "code page is unclear.*Õëåá": CLEAN.replace("Café", "Хлеб").encode("cp1251"),
     "code page is unclear.*Bu³ka": CLEAN.replace("Café", "Bułka").encode("cp1250"),
+    "row 4: is the total of the rows above": CLEAN + "Total,1280,0.25,1375.5\n",
     "not valid utf-16": CLEAN.encode("utf-16")[:-1],
     "is an .xls file": b"\xd0\xcf\x11\xe0" + bytes(100),
     "or is damaged": b"PK\x03\x04" + bytes(100),
