@@ -16,7 +16,7 @@ def fractions(steps: int) -> Array:
     return np.union1d(np.linspace(0, 1, steps + 1), 1 - np.geomspace(1e-10, 0.1, steps // 8))
 
 
-_SCAN = fractions(2048)[:, None]
+_SCAN = fractions(2048)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,11 +72,16 @@ class Margin:
 
     def _scan(self, latest: Array) -> tuple[Array, Array]:
         """Nothing is known of a user's function: take both ends, and each crossing on a grid."""
-        grid, everyone = latest * _SCAN, np.arange(latest.size)
-        rising = self.gap(grid) > 0
+        everyone = np.arange(latest.size)
+        parts = np.array_split(everyone, latest.size // 100 + 1)  # keeps the grid's memory small
+        rising = np.hstack(
+            [self.take(part).gap(latest[part] * _SCAN[:, None]) > 0 for part in parts]
+        )
         step, rows = np.nonzero(rising[1:] & ~rising[:-1])
-        inner = self.take(rows)._crossing(Margin.gap, grid[step, rows], grid[step + 1, rows])
-        return np.concatenate([rows, everyone, everyone]), np.concatenate([inner, latest, grid[0]])
+        inner = self.take(rows)._crossing(
+            Margin.gap, *latest[rows] * _SCAN[np.array([step, step + 1])]
+        )
+        return np.r_[rows, everyone, everyone], np.r_[inner, latest, 0 * latest]
 
     def _crossing(self, f: Callable[[Self, Array], Array], low: Array, high: Array) -> Array:
         """Where `f` turns from negative to positive, which it does once at most; or else an end."""

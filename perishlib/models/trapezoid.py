@@ -97,7 +97,6 @@ class Trapezoid(Model):
     )
     lost_sale_cost: Values = number("C_L", "money / unit", "cost of a lost sale", at_least=0)
 
-    _block_size: ClassVar[int] = 4096
     _outputs: ClassVar[dict[str, Output]] = {
         "stockout_time": Output("policy", "time", "when in the cycle the stock runs out"),
         "order_quantity": Output("policy", "units", "opening stock plus backorders"),
@@ -233,7 +232,7 @@ class Trapezoid(Model):
                 step = f"from {old[jumps][0]:g} to {new[jumps][0]:g}"
                 many = f"in {jumps.sum():,} of {jumps.size:,} scenarios, in the first "
                 found.append(f"Demand jumps at {name} {many if jumps.size > 1 else ''}{step}.")
-        advice = "Check that the rise and the fall are meant to miss plateau_rate."
+        advice = "The rise and the fall normally meet plateau_rate. The inputs are used as given."
         return " ".join([*found, advice]) if found else ""
 
     def _best_policy(self) -> Figures:
@@ -315,9 +314,10 @@ class Trapezoid(Model):
         if self.demand is not None:
             return call("demand", self.demand, time, self.cycle_time.max())
         middle, rise_end = time[len(time) // 2], self.rise_end[rows]
-        pieces = [(middle <= rise_end) & (rise_end > 0), middle > self.fall_start[rows]]
-        a = np.select(pieces, [self.rise_a[rows], self.fall_a[rows]], self.plateau_rate[rows])
-        b = np.select(pieces, [self.rise_b[rows], -self.fall_b[rows]], 0)
+        rises, falls = (middle <= rise_end) & (rise_end > 0), middle > self.fall_start[rows]
+        a = np.where(falls, self.fall_a[rows], self.plateau_rate[rows])
+        a = np.where(rises, self.rise_a[rows], a)
+        b = rises * self.rise_b[rows] - falls * self.fall_b[rows]
         return np.maximum(a + b * time, 0) if self.shape == "linear" else a * time**b
 
     def _margin(self) -> Margin:

@@ -86,9 +86,7 @@ def _in_results() -> Iterator[Erratum]:
 
 
 def _in_formulas() -> Iterator[Erratum]:
-    harmless = (
-        "The examples' results do not show it, so it may have arisen in typesetting or conversion."
-    )
+    harmless = "The printed results are not affected."
     best = _SECOND.solve()
     time, start, end = best.stockout_time, _SECOND.rise_end, 1 + _SECOND.lifetime
     plateau = _SECOND.plateau_rate * log((end - start) / (end - time))
@@ -126,7 +124,7 @@ def _in_formulas() -> Iterator[Erratum]:
             "plateau starts. In (19), customers who arrive during the fall shorten the queue. "
             f"{harmless}"
         ),
-        consequence=f"Equation (19) takes {2 * late:.2f} dollars a month off Example 2's cost.",
+        consequence=f"Equation (19) takes {2 * late:,.2f} dollars a month off Example 2's cost.",
     )
 
     best = _THIRD.solve()
