@@ -54,7 +54,7 @@ def from_text(name: str, value: Any, parameter: Parameter) -> Any:
     if not isinstance(value, str):
         return value
     word = value.strip().lower()
-    if parameter.default is None and word in ("", "none", "null"):
+    if not parameter.required and parameter.default is None and word in ("", "none", "null"):
         return None
     if parameter.kind == "choice":
         return word

@@ -98,8 +98,9 @@ def api() -> str:
 
 
 def public_modules() -> list[str]:
-    checks = sorted(path.stem for path in ROOT.glob("perishlib/checks/[!_]*.py"))
-    return ["perishlib.notebook", "perishlib.bakery", *(f"perishlib.checks.{c}" for c in checks)]
+    checks = sorted(f"checks.{path.stem}" for path in ROOT.glob("perishlib/checks/[!_]*.py"))
+    names = ["notebook", "papers", "bakery", *checks]
+    return [f"perishlib.{name}" for name in names]
 
 
 def declarations(model: type) -> list[str]:

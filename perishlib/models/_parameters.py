@@ -27,10 +27,11 @@ class Parameter:
     or_function: bool = False
     default: Any = field(default_factory=lambda: MISSING)
     if_absent: str = ""  # what a default of None stands for
+    replaceable: bool = False  # optional only in Python, where a function can take its place
 
     @property
     def required(self) -> bool:
-        return self.default is MISSING
+        return self.default is MISSING or self.replaceable
 
     @property
     def allowed(self) -> str:

@@ -23,8 +23,7 @@ _LAYER = 40  # times 1 / impatience: exponential backlog is negligible at longer
 
 
 def _shape_number(symbol: str, unit: str, meaning: str) -> Any:
-    if_absent = "needed unless demand is a function"
-    return number(symbol, unit, meaning, at_least=0, default=None, if_absent=if_absent)
+    return number(symbol, unit, meaning, at_least=0, default=None, replaceable=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,12 +76,7 @@ class Trapezoid(Model):
         "how the share who wait falls with the wait", "exponential", "hyperbolic", or_function=True
     )
     impatience: Values = number(
-        "δ",
-        "1 / time",
-        "how fast that share falls",
-        at_least=0,
-        default=None,
-        if_absent="needed unless backlog is a function",
+        "δ", "1 / time", "how fast that share falls", at_least=0, default=None, replaceable=True
     )
     lifetime: Values = number(
         "m", "time", "age at expiry; decay is 1 / (1 + m − t), so the time unit matters", at_least=0

@@ -3,7 +3,7 @@
 from perishlib._format import escape, number
 from perishlib._plots import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, breakdown
 from perishlib.notebook._display import agreement, figure, notation, say, table
-from perishlib.notebook._replication import comparison, errata, headline
+from perishlib.notebook._replication import comparison, errata, headline, verdicts
 from perishlib.notebook._sliders import explore
 from perishlib.notebook._start import scenario, style
 
@@ -29,4 +29,5 @@ __all__ = [
     "scenario",
     "style",
     "table",
+    "verdicts",
 ]

@@ -23,6 +23,12 @@ def headline(paper: Paper) -> None:
     )
 
 
+def verdicts() -> None:
+    """Show each verdict with its mark and its meaning."""
+    rows = [(MARKS[name], f"`{name}`", meaning) for name, meaning in VERDICTS.items()]
+    say(markdown_table(["Mark", "Verdict", "Meaning"], rows))
+
+
 def comparison(paper: Paper, *items: str, caption: str = "", wide: bool = True) -> None:
     """Show the numbers printed in these items beside the computed ones.
 

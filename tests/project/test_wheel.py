@@ -61,6 +61,6 @@ def test_run_the_case_study_on_its_shipped_log(installed):
 def test_assign_and_grade(installed):
     home, perishlib = installed
     (home / "roster.csv").write_text("id,name\n007,Zoë\n", "utf-8")
-    perishlib("assign", "roster.csv", "--out", "course", "--assignments", "fuzzy-eoq")
+    perishlib("assign", "roster.csv", "--out", "course", "--assignment", "fuzzy-eoq")
     perishlib("grade", "course", "course/students", "--out", "marks.csv")
     assert pd.read_csv(home / "marks.csv", dtype=str)["id"].tolist() == ["007"]
