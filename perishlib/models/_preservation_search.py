@@ -93,7 +93,8 @@ def rival_investment(response: Response, *inputs: Array) -> Array:
 
     horizon, mu, alpha, decay, *costs = inputs
     smallest = np.maximum(response.first_rival(alpha), _SMALLEST_CUT)
-    low = np.log(np.maximum(response.investment(smallest, mu, alpha), _SMALLEST_INVESTMENT))
+    least = response.investment(smallest, mu, alpha)
+    low = np.log(np.maximum(least, _SMALLEST_INVESTMENT))
     too_much = 2 * alpha * horizon * gain(decay, *costs)  # the payback there is below 1/2
     high = np.log(np.minimum(too_much, response.investment(_LARGEST_CUT, mu, alpha)))
 
@@ -104,6 +105,7 @@ def rival_investment(response: Response, *inputs: Array) -> Array:
         args=tuple(values[pays] for values in inputs),
         tolerances={"xatol": 1e-14, "fatol": 1e-12},
     )
-    rival = np.zeros_like(low)
+    # With a tiny exponent, the best investment can be too small for a float and still cut decay.
+    rival = np.where(least < _SMALLEST_INVESTMENT, _SMALLEST_INVESTMENT, 0.0)
     rival[pays] = np.where(found.success, np.exp(found.x), np.nan)
     return rival

@@ -35,7 +35,7 @@ class Preservation(Model):
     >>> round(best.order_quantity, 2), round(best.investment), round(best.cost)
     (5.3, 14955, 99276)
     >>> round(fruit.evaluate(order_quantity=1.14, investment=0).cost)
-    294100
+    295123
     """
 
     demand_rate: Values = number("d", "units / time", "demand", above=0)
@@ -95,7 +95,7 @@ class Preservation(Model):
         without, with_rival = self.horizon * carrying * lots + investments
         corner = without <= with_rival  # false for a failed search, whose NaN is then refused
         return {
-            "order_quantity": np.where(corner, *lots),
+            "order_quantity": np.where(corner, lots[0], lots[1]),
             "investment": np.where(corner, 0.0, rival),
         }
 

@@ -1,0 +1,32 @@
+"""Filina-Dawidowicz and Postan: ordering perishables, and paying to slow their decay."""
+
+from perishlib.papers._record import Paper
+from perishlib.papers.preservation._errata import list_errata
+from perishlib.papers.preservation._example import EXAMPLE
+from perishlib.papers.preservation._recompute import printed_table, recompute
+from perishlib.papers.preservation._warehouse import WAREHOUSE
+
+__all__ = ["EXAMPLE", "PAPER", "WAREHOUSE", "printed_table"]
+
+PAPER = Paper(
+    name="preservation",
+    authors="Filina-Dawidowicz and Postan",
+    citation=(
+        "Ludmiła Filina-Dawidowicz and Mykhaylo Postan (2016). Optimal inventory control for "
+        "perishable items under additional cost for deterioration reduction. "
+        "Volume 12, issue 2, pages 147–156."
+    ),
+    question="How much should I order, and how much should I invest in storage that slows decay?",
+    finding=(
+        "The model is sound, but none of the printed policies is its optimum: "
+        "each invests far too little."
+    ),
+    examples={
+        **{f"Table 1, d = {d:.2f}": EXAMPLE.replace(demand_rate=d) for d in (0.1, 0.35, 0.49)},
+        "Cold store (synthetic)": WAREHOUSE,
+    },
+    figures=1,
+    tables=1,
+    recompute=recompute,
+    list_errata=list_errata,
+)

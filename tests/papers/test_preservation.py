@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+
+from perishlib import InputError, ledger
+from perishlib.papers.preservation import EXAMPLE, PAPER, formulas, printed_table
+
+TABLE = printed_table()
+ROWS = EXAMPLE.replace(demand_rate=TABLE.index)
+POLICIES = TABLE.order_quantity.to_numpy(), TABLE.investment.to_numpy()
+
+
+def test_verdicts():
+    assert ledger("preservation").groupby(["verdict", "erratum"]).size().to_dict() == {
+        ("match", ""): 1,
+        ("misprint", "lot-misprint"): 1,
+        ("not-optimal", "not-optimal"): 40,
+        ("unexplained", "decay-range"): 1,
+        ("unexplained", "no-investment-column"): 9,
+    }
+
+
+@pytest.mark.parametrize(
+    ("row", "lot", "investment", "cost", "regret"),
+    [
+        ("d = 0.10", 5.305, 14_955, 99_275.6, 129_258),
+        ("d = 0.49", 14.732, 24_873, 342_978.8, 76_647),
+    ],
+)
+def test_the_true_optima(row, lot, investment, cost, regret):
+    cells = [PAPER.recomputed["Table 1", row, name] for name in ("lot Q", "investment v", "cost")]
+    assert [cell.corrected for cell in cells] == pytest.approx([lot, investment, cost], rel=1e-4)
+    assert cells[0].regret == pytest.approx(regret, abs=1)
+
+
+def test_the_printed_policies_pass_condition_11_but_only_the_optima_pass_10():
+    best = ROWS.solve()
+    theirs = formulas.conditions(ROWS, *POLICIES)
+    ours = formulas.conditions(ROWS, best.order_quantity, best.investment)
+    assert np.all(theirs["investment_slope"] < -11)
+    assert np.all(np.abs(theirs["lot_slope"]) > 2000)
+    assert ours["investment_slope"] == pytest.approx(0, abs=1e-6)
+    assert ours["lot_slope"] == pytest.approx(0, abs=1e-3)
+    assert np.all(theirs["determinant"] > 0)
+    assert np.all(ours["determinant"] > 0)
+
+
+def test_the_optimum_has_no_peak_and_its_cost_never_falls():
+    best = EXAMPLE.replace(demand_rate=np.linspace(0.1, 0.49, 200)).solve()
+    assert np.all(np.diff([best.order_quantity, best.investment, -best.cycle_time, best.cost]) > 0)
+    assert np.sum(np.diff(TABLE.cost) < 0) == 2
+
+
+def test_only_one_lot_contradicts_its_cycle_and_the_cost_confirms_the_mended_one():
+    off = np.abs(ROWS.evaluate(*POLICIES).cycle_time - TABLE.cycle_time) > 0.03
+    assert TABLE.index[off].tolist() == [0.48]
+    assert PAPER.recomputed["Table 1", "d = 0.48", "lot Q"].reconstructed == 6.43
+    low, high = EXAMPLE.replace(demand_rate=0.48).evaluate([6.425, 6.435], 2748.63).cost
+    assert low < TABLE.cost[0.48] < high
+
+
+def test_the_last_column_lies_just_below_the_minimum():
+    short = ROWS.replace(investment_effect=0).solve().cost - TABLE.cost_without_investment
+    assert -0.05 < short.min() < short.max() < 1.75
+    as_invested = ROWS.evaluate(ROWS.replace(investment_effect=0).solve().order_quantity, 0.005)
+    assert np.all(as_invested.cost < TABLE.cost_without_investment)  # half a cent is enough
+
+
+def test_with_the_stated_unit_nothing_is_invested():
+    assert not ROWS.replace(investment_effect=0.003 / 1000).solve().investment.any()
+
+
+def test_equation_7_prefers_ever_smaller_lots():
+    assert np.all(np.diff(formulas.equation_7(EXAMPLE, np.geomspace(1e-3, 100), 5000)) > 0)
+
+
+def test_equation_9_is_off_by_a_constant():
+    error = formulas.equation_9(ROWS, *POLICIES) - ROWS.evaluate(*POLICIES).cost
+    assert error == pytest.approx(365 * 2000 * (ROWS.demand_rate - 1))
+
+
+def test_equation_14_finds_the_investment_too_dear():
+    lots, investments = np.meshgrid(np.geomspace(0.1, 20, 60), np.linspace(0, 20_000, 41))
+    assert investments.flat[formulas.equation_14(EXAMPLE, lots, investments).argmin()] == 0
+
+
+def test_the_printed_formulas_refuse_what_they_cannot_handle():
+    with pytest.raises(InputError, match="decay_rate = 0"):
+        formulas.equation_9(EXAMPLE.replace(decay_rate=0), 1, 0)
+    with pytest.raises(InputError, match="investment = 0"):
+        formulas.conditions(EXAMPLE, 1, 0)
