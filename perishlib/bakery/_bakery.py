@@ -26,39 +26,39 @@ class Bakery(Inputs):
     """
 
     sales_file: str | None = text(
-        "Till log: CSV, TSV or xlsx", default=None, if_absent="the synthetic log"
+        "till log: CSV, TSV or xlsx", default=None, if_absent="the synthetic log"
     )
-    item: str = text("Item to plan for", default="Bread")
-    price: Values = number("p", "money / unit", "Selling price", at_least=0, default=3.5)
-    unit_cost: Values = number("d", "money / unit", "Cost of baking one", at_least=0, default=1.4)
-    salvage_value: Values = number("q", "money / unit", "Income from one left over", default=0.0)
-    order_cost: Values = number("c", "money", "Cost of a second bake", at_least=0, default=2.0)
+    item: str = text("item to plan for", default="Bread")
+    price: Values = number("p", "money / unit", "selling price", at_least=0, default=3.5)
+    unit_cost: Values = number("d", "money / unit", "cost of baking one", at_least=0, default=1.4)
+    salvage_value: Values = number("q", "money / unit", "income from one left over", default=0.0)
+    order_cost: Values = number("c", "money", "cost of a second bake", at_least=0, default=2.0)
     holding_cost: Values = number(
-        "h", "money / unit / hour", "Cost of keeping one on the shelf", at_least=0, default=0.02
+        "h", "money / unit / hour", "cost of keeping one on the shelf", at_least=0, default=0.02
     )
     lead_time: Values = number(
-        "b", "hours", "Time from starting a bake to the shelf", at_least=0, at_most=24, default=1.5
+        "b", "hours", "time from starting a bake to the shelf", at_least=0, at_most=24, default=1.5
     )
     opens: Values = number(
-        "", "hour of the day", "Opening time; 7.5 is 07:30", at_least=0, at_most=24, default=8.0
+        "", "hour of the day", "opening time; 7.5 is 07:30", at_least=0, at_most=24, default=8.0
     )
     closes: Values = number(
-        "", "hour of the day", "Closing time", at_least=0, at_most=24, default=18.0
+        "", "hour of the day", "closing time", at_least=0, at_most=24, default=18.0
     )
     check_every: Values = number(
-        "", "minutes", "Time between looks at the shelf", at_least=5, whole=True, default=60
+        "", "minutes", "time between looks at the shelf", at_least=5, whole=True, default=60
     )
     held_out: Values = number(
-        "", "share", "Last days, kept for the replay", at_least=0, at_most=0.9, default=0.34
+        "", "share", "last days, kept for the replay", at_least=0, at_most=0.9, default=0.34
     )
     date_order: str = choice(
-        "How to read a date such as 03/04/25", "detect", "day-first", "month-first", "year-first"
+        "how to read a date such as 03/04/25", "detect", "day-first", "month-first", "year-first"
     )
     swapped_dates: str = choice(
-        "What to do if day and month look swapped in some dates", "refuse", "repair", "keep"
+        "what to do if day and month look swapped in some dates", "refuse", "repair", "keep"
     )
     time_zone: str | None = text(
-        "The shop's zone, such as Europe/London, if the log's times carry one",
+        "the shop's zone, such as Europe/London, if the log's times carry one",
         default=None,
         if_absent="not needed",
     )

@@ -1,5 +1,6 @@
 """Pick one item's sales out of a log, split the days, and account for every row."""
 
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -56,7 +57,7 @@ def read_sales(shop: Bakery) -> Sales:
     }
     fate = np.select(list(fates.values()), list(range(len(fates))))
     account = (
-        log.assign(row=log.index)
+        log.assign(row=log.index, quantity=log.quantity.where(log.moment.notna()))
         .groupby(fate)
         .agg(rows=("row", "size"), units=("quantity", "sum"), first_row=("row", "min"))
         .rename(index=dict(enumerate(fates)))
@@ -83,11 +84,25 @@ def read_sales(shop: Bakery) -> Sales:
 
     if closed := day.nunique() - len(days):
         notes.append(f"Dates not counted, as nothing was sold in opening hours: {closed}.")
-    if (ours | unnamed).all():
-        notes.append("The log has no other item, so a day without a sale looks like a closed day.")
     if (outside := (~is_open[ours]).mean()) > 0.1:
         notes.append(f"Check opens and closes: {outside:.0%} of the item's rows lie outside them.")
+    notes += _doubts(item, log["item"][~ours & ~unnamed].unique(), days.units)
     return Sales(item, account, notes + remarks, days.astype({"units": int}), customers)
+
+
+def _doubts(item: str, others: Collection[str], daily: pd.Series) -> Iterator[str]:
+    """Ways in which the item's daily sales may not be what they seem."""
+    if not len(others):
+        yield "The log has no other item, so a day without a sale looks like a closed day."
+    if alike := sorted(name for name in others if item_key(item) in item_key(name)):
+        yield f"Similar names counted as other items: {', '.join(map(repr, alike[:5]))}."
+    first, last = daily.index[daily > 0][[0, -1]]
+    idle = max((daily.index < first).sum(), (daily.index > last).sum())
+    if idle >= 7 and idle * daily.mean() > 10:  # ten sales were due, and none came
+        yield (
+            f"The item sold only from {first:%Y-%m-%d} to {last:%Y-%m-%d}. If it was not on "
+            "offer before or after, cut those days from the log: they count as zero."
+        )
 
 
 def _split(trading: pd.Series, shop: Bakery) -> tuple[pd.DataFrame, list[str]]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -50,25 +50,25 @@ class ReorderRule(Inputs):
     """
 
     demand_rate: Values = number(
-        "μ", "units / time", "Sales rate: one, or one for each equal period", at_least=0
+        "μ", "units / time", "sales rate: one, or one for each equal period", at_least=0
     )
     initial_stock: Values = number(
         "r",
         "units",
-        "Stock at time 0; its cost is counted only if the model chooses it",
+        "stock at time 0; its cost is counted only if the model chooses it",
         at_least=0,
         at_most=2 * MOST_SALES,
         whole=True,
         default=None,
         if_absent="chosen optimally",
     )
-    horizon: Values = number("T", "time", "Length of the selling period", above=0)
-    lead_time: Values = number("b", "time", "Time from order to delivery", at_least=0)
-    price: Values = number("p", "money / unit", "Selling price", at_least=0)
-    salvage_value: Values = number("q", "money / unit", "Income from a unit left over")
-    unit_cost: Values = number("d", "money / unit", "Cost of a unit", at_least=0)
-    order_cost: Values = number("c", "money", "Fixed cost of the extra order", at_least=0)
-    holding_cost: Values = number("h", "money / unit / time", "Cost of holding", at_least=0)
+    horizon: Values = number("T", "time", "length of the selling period", above=0)
+    lead_time: Values = number("b", "time", "time from order to delivery", at_least=0)
+    price: Values = number("p", "money / unit", "selling price", at_least=0)
+    salvage_value: Values = number("q", "money / unit", "income from a unit left over")
+    unit_cost: Values = number("d", "money / unit", "cost of a unit", at_least=0)
+    order_cost: Values = number("c", "money", "fixed cost of the extra order", at_least=0)
+    holding_cost: Values = number("h", "money / unit / time", "cost of holding", at_least=0)
 
     def __post_init__(self) -> None:
         for name, value in validated(self._parameters(), vars(self)).items():
@@ -147,6 +147,8 @@ class ReorderRule(Inputs):
             if point >= 0 and triggered >= 0.01:
                 looks.append(time)
                 quantities.append(low * (best[typical] or best[point]))
+            if point >= rule.initial_stock:  # this look always orders, so no other can follow
+                break
         return self._priced(np.array(looks), np.reshape(quantities, (-1, stock.size)).astype(int))
 
     def convergence(self, steps: Iterable[int] = (75, 150, 300, 600, 1200)) -> "pd.DataFrame":
@@ -174,6 +176,10 @@ class ReorderRule(Inputs):
         yield "salvage_value", buys and (self.salvage_value > self.unit_cost or free), (
             "a unit left over loses nothing, so no quantity is too large; must be below unit_cost"
         )  # fmt: skip
+
+    def _varied(self, **changes: Any) -> Self:
+        """What the notebooks' sliders call."""
+        return self.replace(**changes)
 
     def _looks(self, steps: int, times: Sequence[float] | None) -> Array:
         """The times to look at the shelf, without those too late for an order to arrive."""

@@ -1,0 +1,102 @@
+import pandas as pd
+import pytest
+
+from perishlib import InputError, _values
+from perishlib.bakery import Bakery
+
+COLUMNS = ["Date", "Time", "Item", "Qty"]
+
+
+def shop(days, *extra, item="Bread"):
+    """One sale at ten on each day from a Monday, and any extra rows."""
+    dates = pd.date_range("2024-01-01", periods=days).strftime("%F")
+    return pd.DataFrame([*((d, "10:00", item, 1) for d in dates), *extra], columns=COLUMNS)
+
+
+def test_every_row_is_accounted_for(study):
+    rows = shop(
+        21,
+        ("2024-01-01", "10:00", "Bread", 1),
+        ("2024-01-01", "08:00", "BREAD ", 3),
+        ("2024-01-01", "18:00", "Bread", 1),
+        ("2024-01-02", "11:00", "Bread", -2),
+        ("2024-01-02", "11:00", "Bread", 0.5),
+        ("2024-01-02", "11:00", "Bread", None),
+        ("2024-01-02", "11:00", "NONE", 1),
+        ("2024-01-02", "11:00", "Bread roll", 4),
+        ("2024-02-30", "11:00", "Bread", 1),
+        ("Total", "", "", 99),
+    )
+    found = study(rows, item=" bread")
+    assert found.account.apply(tuple, axis=1).to_dict() == {
+        "Set aside: no readable date and time": (2, 0, 31),
+        "Set aside: no item, or NONE": (1, 1, 29),
+        "Other items": (1, 4, 30),
+        "Set aside: refunds (negative quantity)": (1, -2, 26),
+        "Set aside: quantity blank or zero": (1, 0, 28),
+        "Set aside: quantity not a whole number": (1, 0.5, 27),
+        "Set aside: outside opening hours": (1, 1, 25),
+        "Used to fit the rates": (16, 18, 2),
+        "Used in the replay": (7, 7, 16),
+    }
+    assert found.item == "Bread"
+    assert found.customers("2024-01-01").tolist() == [0, 0, 0, 2, 2]
+    assert "'Bread roll'" in " ".join(found.notes)
+
+
+def test_a_trading_day_without_the_item_is_zero_and_a_closed_day_is_not(study):
+    rows = shop(21, ("2024-01-01", "10:30", "Bread", 6), item="Tea")
+    rows.loc[14, "Time"] = "01:00"
+    found = study(rows, held_out=0)
+    assert found.rates.sum(axis=1)[["Monday", "Tuesday"]].tolist() == [3, 0]
+    assert found.wall.loc["Open with", "Tuesday"] == "0"
+    assert "nothing was sold in opening hours: 1" in " ".join(found.notes)
+
+
+def test_weekdays_never_or_rarely_traded_get_no_rule(study):
+    rows = shop(28).drop([0, 7, 14, 21, 1, 8])
+    found = study(rows)
+    assert list(found.wall) == ["Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
+    assert found.account.rows["Set aside: weekday seen too rarely"] == 2
+    assert "Monday: the shop never traded" in found.notes[-2]
+    assert "Tuesday: fewer than 2 days" in found.notes[-1]
+
+
+def test_a_log_too_short_to_hold_days_out_is_fitted_whole(study):
+    found = study(shop(14))
+    assert (found.days.use == "fit").all()
+    assert found.replay.empty
+    assert "There is no replay" in found.notes[-1]
+
+
+def test_an_item_that_came_on_sale_late_is_pointed_out(study):
+    late = [(f"2024-01-{day}", "11:00", "Bread", 9) for day in range(11, 29)]
+    assert "sold only from 2024-01-11" in " ".join(study(shop(28, *late, item="Tea")).notes)
+
+
+@pytest.mark.parametrize(
+    ("rows", "inputs", "message"),
+    [
+        (shop(6), {}, "too short"),
+        (shop(21), {"opens": 11}, "between opens and closes is 0"),
+        (shop(21), {"item": "Braed"}, "Did you mean 'Bread'"),
+        (shop(21, item="Rye bread, large"), {}, "Did you mean 'Rye bread, large'"),
+        (shop(21, ("2024-01-21", "10:00", "Bun", 1)), {"item": "Bun"}, "end on 2024-01-14"),
+        (shop(21, ("2024-01-02", "10:00", "Bread", 1e15)), {}, "limit is 10,000 a day"),
+        (shop(21, ("2024-01-02", "10:00", "Bread", "two")), {}, "row 23: Qty = 'two'"),
+        (shop(21).drop(columns="Item"), {}, "no item column"),
+        (shop(21).drop(columns=["Date", "Time"]), {}, "no date column"),
+        (shop(21), {"opens": 8.3}, "opens = 8.3: must fall on a quarter hour"),
+        (shop(21), {"closes": 6}, "closes = 6: must be after opens"),
+        (shop(21), {"salvage_value": 2}, "salvage_value = 2"),
+    ],
+)
+def test_refusals_name_the_cause(study, rows, inputs, message):
+    with pytest.raises(InputError, match=message):
+        study(rows, **inputs)
+
+
+@pytest.mark.parametrize("values", [{"item": "Bagel"}, {"sales_file": "no such file.csv"}])
+def test_a_bad_log_or_item_is_refused_before_a_notebook_starts(values):
+    with pytest.raises(InputError, match=next(iter(values.values()))):
+        _values.scenario(Bakery, values)
