@@ -78,7 +78,7 @@ def _in_archive(file: Path | IO[bytes], within: str, most: int) -> Iterator[File
 def _read(
     name: str,
     modified: tuple[int, ...],
-    opener: Callable[[], IO[bytes]] | None,
+    opener: Callable[[], IO[Any]] | None,
     inner: bool = False,
 ) -> Iterator[File]:
     file = File(PurePosixPath(composed(name)), modified)
@@ -100,7 +100,7 @@ def _read(
     yield file
 
 
-def _content(opener: Callable[[], IO[bytes]]) -> bytes:
+def _content(opener: Callable[[], IO[Any]]) -> bytes:
     with opener() as stream:
         content = stream.read(MAX_BYTES + 1)
     if len(content) > MAX_BYTES:

@@ -46,6 +46,8 @@ def grade(
     check_destination(out)
     if out.resolve() == marks_file.resolve():
         raise InputError(f"{out} holds your marks for written answers. Choose another --out.")
+    if folder.resolve().is_relative_to(handed_in.resolve()):
+        raise InputError(f"{handed_in} holds the course, whose keys would pass for submissions.")
     for name in chosen:
         if name not in course.assignments:
             raise InputError(
@@ -145,7 +147,7 @@ def _remembered(cache: Path, inputs: str) -> Report | None:
 
 
 def _row(student: Student, reports: dict[Assignment, Report]) -> dict[str, Any]:
-    row = {
+    row: dict[str, Any] = {
         "id": student.id,
         "name": student.name,
         "status": "; ".join(dict.fromkeys(report.status for report in reports.values())),

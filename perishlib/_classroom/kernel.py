@@ -17,11 +17,11 @@ from jupyter_client.manager import KernelManager
 from perishlib._classroom import Limits
 
 MAX_OUTPUT = 10_000_000  # characters from one cell
-MAX_STOPS = 20  # after so many, the rest of the notebook is not run
+_IN_ALL = 120  # a notebook may take this many times a cell's processor time on the clock
 _WAITING = 6  # a cell may take this many times its processor time on the clock
 _GRACE = 2  # seconds for an interrupted cell to end before its kernel is replaced
 _MESSAGE_SIZE = 1000  # what any message counts for, so that a flood of tiny ones is stopped too
-_SETUP = "exit = quit = __import__('sys').exit"  # IPython's own would end the kernel a cell later
+_SETUP = "get_ipython().ask_exit = __import__('sys').exit"  # or exit() kills a later cell
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -46,7 +46,7 @@ class Kernel:
         self._temporary = TemporaryDirectory(ignore_cleanup_errors=True)
         self._folder, self._limits = Path(self._temporary.name), limits
         self._history = [_SETUP]
-        self._stops = 0
+        self._stops, self._end = 0, monotonic() + _IN_ALL * limits.seconds
         self._manager: KernelManager | None = None
 
     def __enter__(self) -> Self:
@@ -58,7 +58,7 @@ class Kernel:
 
     def run(self, source: str) -> Outcome:
         """Run a cell. If the kernel has to be replaced, those that finished are run again."""
-        if self._stops >= MAX_STOPS:
+        if monotonic() > self._end:
             return Outcome(mishap="timed out")
         while self._manager is None:
             self._start()

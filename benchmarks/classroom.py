@@ -1,0 +1,57 @@
+"""Time a class of 30 on one assignment: python benchmarks/classroom.py [ASSIGNMENT].
+
+Every student hands in the key, so every check runs. One also leaves an endless loop in an answer.
+"""
+
+import argparse
+import csv
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from time import perf_counter
+
+STUDENTS = 30
+
+
+def timed(label: str, folder: Path, *arguments: str) -> None:
+    start, before = perf_counter(), sum(os.times()[2:4])
+    command = [sys.executable, "-m", "perishlib", *arguments]
+    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    print(f"| {label} | {perf_counter() - start:.0f} s | {sum(os.times()[2:4]) - before:.0f} s |")
+
+
+def add_endless_loop(path: Path) -> None:
+    notebook = json.loads(path.read_bytes())
+    answer = next(cell for cell in notebook["cells"] if cell["metadata"]["nbgrader"]["solution"])
+    answer["source"] = "while True: pass"
+    path.write_text(json.dumps(notebook))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("assignment", nargs="?", default="fuzzy-eoq")
+    name = parser.parse_args().assignment
+    print("| Step | Clock | Processor |\n|:--|--:|--:|")
+    with TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        (folder / "roster.csv").write_text("\n".join(["id", *map(str, range(STUDENTS))]))
+        assign = ("assign", "roster.csv", "--out", "course", "--assignment", name, "--seed", "1")
+        timed("Assign", folder, *assign)
+        shutil.copytree(folder / "course" / "keys", folder / "in")
+        add_endless_loop(folder / "in" / "0" / f"{name}.ipynb")
+        for label in ("Grade", "Grade again, to merge marks"):
+            timed(label, folder, "grade", "course", "in", "--out", "grades.csv", "--jobs", "2")
+
+        with (folder / "grades.csv").open() as file:
+            looping, *others = csv.DictReader(file)
+    full = [float(r["points"]) + float(r["awaiting_marks"]) == float(r["out_of"]) for r in others]
+    if "timed out" not in looping["status"] or sum(full) != STUDENTS - 1:
+        sys.exit("The gradebook is wrong.")
+
+
+if __name__ == "__main__":
+    main()

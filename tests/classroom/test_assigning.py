@@ -1,0 +1,158 @@
+import json
+import sys
+
+import pytest
+
+from perishlib._classroom import assignment_names
+from perishlib._classroom.course import Course
+from perishlib._classroom.roster import read_roster
+from tests.classroom.helpers import (
+    BREAD,
+    cell,
+    contents,
+    edited,
+    make_course,
+    perishlib,
+    read,
+    write,
+    write_roster,
+)
+
+
+def numbers(course):
+    return {student.id: student.parameters for student in Course.load(course).students}
+
+
+def test_every_shipped_assignment_is_the_default_and_the_seed_is_random_and_private(tmp_path):
+    roster = write_roster(tmp_path, ["a"])
+    for out in ("one", "two"):
+        assert perishlib("assign", roster, "--out", tmp_path / out) == 0
+    given = contents(tmp_path / "one" / "students")
+    assert sorted(path.stem for path in given) == assignment_names()
+    assert not any(Course.load(tmp_path / "one").seed.encode() in text for text in given.values())
+    assert numbers(tmp_path / "one") != numbers(tmp_path / "two")
+
+
+def test_a_student_gets_their_numbers_and_no_secret_and_the_key_has_both(tmp_path):
+    course = make_course(tmp_path, ["a"])
+    handout, key = (course / kind / "a" / "bread.ipynb" for kind in ("students", "keys"))
+    line = f"rate = {numbers(course)['a']['bread']['rate']}  # loaves a day"
+    assert cell(read(handout), "cell-3")["source"] == cell(read(key), "cell-3")["source"] == [line]
+    for secret in ("stock / rate", "31415", "Starch", "Four points", "randrange"):
+        assert secret in key.read_text()
+        assert secret not in handout.read_text()
+
+
+def test_numbers_depend_on_the_seed_and_id_and_not_on_the_rest_of_the_class(tmp_path):
+    (tmp_path / "other").mkdir()
+    one = numbers(make_course(tmp_path, ["007", "7"]))
+    other = numbers(make_course(tmp_path / "other", ["late", "7"]))
+    assert one["7"] == other["7"] != one["007"]
+
+
+def test_assigning_again_adds_the_late_student_and_overwrites_nothing(tmp_path):
+    course = make_course(tmp_path, ["a", "b"])
+    (course / "students" / "a" / "bread.ipynb").write_text("work in progress")
+    before = contents(course)
+    assert perishlib("assign", write_roster(tmp_path, ["late"]), "--out", course) == 0
+    after = contents(course)
+    assert [path.name for path in before if before[path] != after[path]] == ["course.json"]
+    assert list(numbers(course)) == ["a", "b", "late"]
+    assert [path.name for path in (course / "students" / "late").iterdir()] == ["bread.ipynb"]
+
+
+def test_awkward_ids_get_folders_of_their_own_inside_the_course(tmp_path):
+    ids = [
+        "007",
+        "7",
+        "../x",
+        "x",
+        "/abs",
+        "..",
+        "a\\b",
+        "ab",
+        "AB",
+        "Zoë",
+        "=1+1",
+        "CON",
+        "n" * 300,
+    ]
+    course = make_course(tmp_path, ids)
+    folders = [student.folder for student in Course.load(course).students]
+    assert sorted(path.name for path in (course / "students").iterdir()) == sorted(folders)
+    assert len({folder.casefold() for folder in folders}) == len(ids)
+    assert [id for id in ids if id in folders] == ["007", "7", "x", "ab", "Zoë"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["course", "roster.csv"]
+
+
+def test_a_roster_is_read_as_people_save_it(tmp_path):
+    text = "Class list\n\nFirst name;Surname;Student-ID\nZoe\u0308;Bond;007\n;;\n=A1;Lee; 7 \n"
+    (tmp_path / "roster.csv").write_text(text, "utf-16")
+    assert read_roster(tmp_path / "roster.csv") == {"007": "Zoë Bond", "7": "=A1 Lee"}
+
+
+@pytest.mark.parametrize(
+    ("roster", "options", "message"),
+    [
+        ("id,name\na,A\n,B\na,C\n", [], "row 3: id is blank\n  row 4: id = 'a'"),
+        ("pupil,mark\na,1\n", [], "needs a column headed 'id'"),
+        ("id\n" + "\n".join(map(str, range(5001))), [], "the limit is 5,000"),
+        ("id\na\n", ["--assignment", "fuzy-eoq"], "Did you mean 'fuzzy-eoq'"),
+        ("id\na\n", ["--seed", ""], "--seed is blank"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_bad_input_is_named_and_nothing_is_written(tmp_path, capsys, roster, options, message):
+    (tmp_path / "roster.csv").write_text(roster)
+    assert perishlib("assign", tmp_path / "roster.csv", "--out", tmp_path / "out", *options) == 2
+    assert message in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("sources", "message"),
+    [
+        ({"c3": "### BEGIN SOLUTION"}, "no end solution statement"),
+        ({"c2": "### BEGIN SOLUTION\n### END SOLUTION"}, "in a non-solution cell"),
+        ({"c2": "speed = 1"}, "variant() gives 'rate', but no line"),
+        ({"c1": "def variant(rng):\n    return 1 / 0"}, "ZeroDivisionError"),
+    ],
+)
+def test_a_faulty_assignment_of_ones_own_is_refused(tmp_path, capsys, sources, message):
+    write(own := tmp_path / "own.ipynb", edited(read(BREAD), sources))
+    roster = write_roster(tmp_path, ["a"])
+    assert perishlib("assign", roster, "--out", tmp_path / "out", "--assignment", own) == 2
+    assert message in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_rerun_that_would_change_the_course_is_refused(tmp_path, capsys):
+    course = make_course(tmp_path, ["a"])
+    again = ("assign", tmp_path / "roster.csv", "--out", course)
+    write(tmp_path / "bread.ipynb", edited(read(BREAD), {"c0": "## New"}))
+    before = contents(course)
+    assert perishlib(*again, "--seed", "other") == 2
+    assert "another seed" in capsys.readouterr().err
+    assert perishlib(*again, "--assignment", tmp_path / "bread.ipynb") == 2
+    assert "a different assignment called 'bread'" in capsys.readouterr().err
+    assert contents(course) == before
+
+
+@pytest.mark.parametrize(
+    ("record", "message"),
+    [(json.dumps({"format": 2}), "format 2"), ("{", "is damaged"), (None, "has no course.json")],
+)
+def test_a_newer_or_damaged_course_is_refused(tmp_path, capsys, record, message):
+    course = make_course(tmp_path, ["a"])
+    (course / "course.json").unlink()
+    if record:
+        (course / "course.json").write_text(record)
+    assert perishlib("assign", tmp_path / "roster.csv", "--out", course) == 2
+    assert perishlib("grade", course, course / "students", "--out", tmp_path / "g.csv") == 2
+    assert capsys.readouterr().err.count(message) == 2
+
+
+def test_a_missing_extra_gets_the_install_command(tmp_path, capsys, monkeypatch):
+    monkeypatch.setitem(sys.modules, "nbgrader", None)
+    assert perishlib("assign", "roster.csv", "--out", tmp_path) == 2
+    assert 'pip install ".[classroom]"' in capsys.readouterr().err

@@ -1,0 +1,143 @@
+"""Whose file is whose, in folders and archives as teachers get them. No kernel is started."""
+
+import json
+import zipfile
+
+import pytest
+
+from perishlib import InputError
+from perishlib._classroom import files
+from perishlib._classroom.assignment import Assignment
+from perishlib._classroom.course import Course
+from perishlib._classroom.matching import match
+from tests.classroom.helpers import BREAD, answered, make_course, read, write
+
+CLASS = {"007": "James Bond", "7": "Ann Lee", "Zoë": "", "ab": "", "AB": "", "../x": "", "1": ""}
+
+
+@pytest.fixture(scope="module")
+def course(tmp_path_factory):
+    return make_course(tmp_path_factory.mktemp("class"), list(CLASS), names=list(CLASS.values()))
+
+
+@pytest.fixture(scope="module")
+def sort(course):
+    """Match an archive of these files; give the submissions that have a file, and the rest."""
+    bread = Assignment(BREAD)
+
+    def sort(contents):
+        with zipfile.ZipFile(path := course.parent / "in.zip", "w") as archive:
+            for name, content in contents.items():
+                archive.writestr(name, json.dumps(content) if type(content) is dict else content)
+        found, left_over = match(files.read_files(path), Course.load(course).students, [bread])
+        return {id: s for (id, _), s in found.items() if s.file}, left_over
+
+    return sort
+
+
+@pytest.mark.parametrize(
+    ("path", "student"),
+    [
+        ("007/bread.ipynb", "007"),
+        ("week 1/7/work/bread.ipynb", "7"),
+        ("7/007.ipynb", "7"),
+        ("007.ipynb", "007"),
+        ("bread_007 (1).ipynb", "007"),
+        ("week 1/7-bread.ipynb.json", "7"),
+        ("Zoe\u0308/bread.ipynb", "Zoë"),
+        ("ZOË bread.ipynb", "Zoë"),
+        ("AB/bread.ipynb", "AB"),
+        ("ab\\bread.ipynb", "ab"),
+        ("x-407cf6/bread.ipynb", "../x"),
+        ("James Bond_4711_assignsubmission_file/bread.ipynb", "007"),
+    ],
+)
+def test_the_path_names_the_student(course, sort, path, student):
+    anonymous = answered(course, "7") | {"metadata": {}}
+    other = "week 1/stranger/notes.pdf" if path.startswith("week") else "stranger/notes.pdf"
+    found, left_over = sort({path: anonymous, other: ""})
+    assert list(found) == [student]
+    assert not found[student].file.problem
+    assert left_over == [f"{other!r}: no one student on the roster fits it"]
+
+
+def test_clutter_is_passed_over(course, sort):
+    notebook = answered(course, "7")
+    clutter = [
+        "__MACOSX/7/._bread.ipynb",
+        "7/.ipynb_checkpoints/bread-checkpoint.ipynb",
+        ".DS_Store",
+    ]
+    found, left_over = sort(dict.fromkeys(["7/bread.ipynb", *clutter], notebook))
+    assert (found["7"].mishaps, left_over) == ({}, [])
+
+
+def test_the_id_inside_is_the_last_resort(course, sort):
+    found, _ = sort({"Untitled.ipynb": answered(course, "7")})
+    assert list(found["7"].mishaps) == ["renamed"]
+
+
+def test_a_copy_is_flagged_and_never_displaces_the_original(course, sort):
+    original, copy = answered(course, "7"), answered(course, "7", why="More.")
+    found, _ = sort({"7/bread.ipynb": original, "007/bread.ipynb": copy, "zz/bread.ipynb": copy})
+    assert str(found["7"].file.path) == "7/bread.ipynb"
+    assert found["007"].mishaps == {"another's copy": "It was handed out to 7."}
+
+
+def test_of_several_files_the_one_with_most_answers_is_taken(course, sort):
+    blank = read(course / "students" / "7" / "bread.ipynb")
+    done = answered(course, "7")
+    found, _ = sort({"7/bread.ipynb": blank, "7/bread (1).ipynb": done, "7/bread (2).ipynb": "{"})
+    assert found["7"].file.path.name == "bread (1).ipynb"
+    assert list(found["7"].mishaps) == ["several files"]
+
+
+def test_a_students_own_archive_is_opened(course, sort, tmp_path):
+    with zipfile.ZipFile(tmp_path / "own.zip", "w") as archive:
+        archive.writestr("bread.ipynb", json.dumps(answered(course, "7")))
+    found, left_over = sort({"7.zip": (tmp_path / "own.zip").read_bytes(), "007.zip": "broken"})
+    assert str(found["7"].file.path) == "7/bread.ipynb"
+    assert left_over == ["'007.zip': File is not a zip file"]
+
+
+@pytest.mark.parametrize(
+    ("path", "content", "problem"),
+    [
+        ("7/bread.ipynb", "", "not a complete notebook"),
+        ("7/bread.ipynb", b"\xff\0\1", "not a complete notebook"),
+        ("7/bread.ipynb", '{"cells": [3]}', "not a complete notebook"),
+        ("7/bread.ipynb", "[" * 50_000, "not a complete notebook"),
+        ("7/bread.ipynb", {"cells": [{"cell_type": "code", "source": ""}] * 501}, "500 cells"),
+        ("7/bread.ipynb", " " * 100_001, "larger than"),
+        ("7/bread.pdf", "%PDF", "not a notebook"),
+        ("../7/bread.ipynb", {"cells": []}, "leads elsewhere"),
+        ("/7/bread.ipynb", {"cells": []}, "leads elsewhere"),
+    ],
+    ids=lambda value: ascii(value)[:20],
+)
+def test_an_unreadable_file_has_its_reason(sort, monkeypatch, path, content, problem):
+    monkeypatch.setattr(files, "MAX_BYTES", 100_000)
+    assert problem in sort({path: content})[0]["7"].file.problem
+
+
+def test_a_link_is_not_followed(course, tmp_path):
+    (tmp_path / "7.ipynb").symlink_to(course / "keys" / "7" / "bread.ipynb")
+    assert [file.problem for file in files.read_files(tmp_path)] == [
+        "its path or link leads elsewhere"
+    ]
+
+
+def test_assignments_are_told_apart_whatever_the_file_is_called(course, tmp_path):
+    write(tmp_path / "cake.ipynb", read(BREAD))
+    assignments = [Assignment(BREAD), Assignment(tmp_path / "cake.ipynb")]
+    write(tmp_path / "in" / "7" / "cake.ipynb", answered(course, "7"))
+    write(tmp_path / "in" / "007" / "cake.ipynb", answered(course, "007") | {"metadata": {}})
+    found, _ = match(files.read_files(tmp_path / "in"), Course.load(course).students, assignments)
+    assert {key for key, s in found.items() if s.file} == {("7", "bread"), ("007", "cake")}
+
+
+def test_what_is_no_folder_or_archive_is_refused(tmp_path):
+    with pytest.raises(InputError, match="no folder or archive"):
+        files.read_files(tmp_path / "absent")
+    with pytest.raises(InputError, match="as a folder or zip archive"):
+        files.read_files(BREAD)
