@@ -137,7 +137,7 @@ def _no_order() -> Erratum:
 
 
 def _fixed_plan() -> Erratum:
-    plan, rule = EXAMPLE.solve(), ReorderRule(**EXAMPLE._values()).solve().rule
+    plan, rule = EXAMPLE.solve(), ReorderRule(**EXAMPLE._values()).solve(steps=150).rule
     return Erratum(
         key="fixed-plan",
         kind="modelling",

@@ -168,7 +168,7 @@ def _in_the_prose() -> Iterator[Erratum]:
     yield Erratum(
         key="effect-of-decay",
         kind="claim",
-        title="Two conclusions do not follow from the tables",
+        title="Two conclusions need qualifying",
         where="the conclusion",
         printed="the lot is below the traditional one<br>decay lowers the average profit",
         corrected=(

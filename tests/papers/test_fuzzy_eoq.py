@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+from perishlib import ledger, sensitivity
+from perishlib.papers.fuzzy_eoq import EXAMPLE, PAPER, formulas
+
+BELOW = "classical below fuzzy (%)"
+
+
+@pytest.fixture(scope="module")
+def rows():
+    return ledger("fuzzy-eoq").set_index(["item", "row", "quantity"])
+
+
+def test_verdicts(rows):
+    counts = {"match": 115, "rounding": 2, "misprint": 4, "derivation-error": 2}
+    assert rows.verdict.value_counts().to_dict() == counts
+    assert PAPER.recomputed.keys() == PAPER.printed.keys()
+
+
+@pytest.mark.parametrize(
+    ("cell", "right", "erratum"),
+    [
+        (("Table 2", "classical", "cycle profit"), 7345.967, "swapped-profits"),
+        (("Table 2", "classical", "profit rate"), 28450.807, "swapped-profits"),
+        (("Table 2", BELOW, "cycle profit"), 79.485, "swapped-percentages"),
+        (("Table 2", BELOW, "profit rate"), -87.063, "swapped-percentages"),
+        (("Table 2", BELOW, "cycle time"), 89.033, "cycle-time-percentage"),
+        (("Table 3", "decay_rate 0.01", "profit rate"), 15052.895, "last-digit"),
+    ],
+)
+def test_right_values_of_the_slips(rows, cell, right, erratum):
+    assert rows.corrected[cell] == approx(right, abs=5e-4)
+    assert rows.erratum[cell] == erratum
+
+
+def test_rounding_first_gives_the_printed_digits(rows):
+    rounded = rows[rows.verdict == "rounding"]
+    assert rounded.reconstructed.round(5).tolist() == rounded.printed.astype(float).tolist()
+    classical = PAPER.examples["classical"].solve()
+    product = round(classical.profit_rate, 2) * round(classical.cycle_time, 7)
+    assert f"{product:.6f}" == PAPER.printed["Table 2", "classical", "profit rate"]
+
+
+def test_profit_per_unit_time_has_a_far_smaller_lot():
+    best = EXAMPLE.replace(objective="rate").solve()
+    textbook = EXAMPLE.evaluate(PAPER.examples["classical"].solve().order_quantity)
+    assert best.order_quantity == approx(219.4, abs=0.05)
+    assert (best.profit_rate, textbook.profit_rate) == approx((27_805, 27_673), abs=0.5)
+
+
+def test_the_papers_centroid_is_the_models():
+    lots = np.array([10, 300, 3000, 50_000])
+    f1, f2, f3 = formulas.profit_terms(EXAMPLE, lots)
+    centroid = f1 + (5 + 0.018 / 3) * f2 + (200 + 0.198 / 3) * f3
+    assert centroid == approx(EXAMPLE.evaluate(lots).cycle_profit, rel=1e-9)
+
+
+def test_the_printed_membership_function_fails_only_by_its_intervals():
+    profits = np.linspace(35_750, 35_850, 101)
+    right = EXAMPLE.membership(profits, 3000)
+    assert right.max() > 0.9
+    assert not formulas.membership(EXAMPLE, profits, 3000).any()
+    ends_exchanged = EXAMPLE._with(
+        holding_cost_low=5.02,
+        holding_cost_high=4.998,
+        order_cost_low=200.2,
+        order_cost_high=199.998,
+    )
+    assert formulas.membership(ends_exchanged, profits, 3000) == approx(right, abs=1e-6)
+
+
+def test_the_fuzzy_decision_gains_next_to_nothing():
+    fuzzy, crisp = EXAMPLE.solve(), PAPER.examples["crisp"].solve()
+    assert fuzzy.cycle_profit < crisp.cycle_profit
+    gain = fuzzy.cycle_profit - EXAMPLE.evaluate(crisp.order_quantity).cycle_profit
+    assert gain == approx(0.012, abs=5e-4)
+
+
+def test_decay_always_lowers_the_profit_rate_only_when_that_is_maximised():
+    rates = {"decay_rate": [0, 0.01, 0.1, 0.2, 0.3, 0.4]}
+    paper = sensitivity(EXAMPLE).table(**rates).diff().dropna()
+    assert (paper[["cycle_time", "order_quantity", "cycle_profit"]] < 0).all(axis=None)
+    assert np.sign(paper.profit_rate).tolist() == [1, 1, -1, -1, -1]
+    assert np.sign(paper.units_lost).tolist() == [1, 1, -1, -1, -1]
+    per_time = sensitivity(EXAMPLE.replace(objective="rate")).table(**rates)
+    assert (per_time.profit_rate.diff().dropna() < 0).all()
