@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from perishlib import ModelWarning, _catalog
+from perishlib import InputWarning, _catalog
 
 NAMES = sorted(p.stem.replace("_", "-") for p in Path(__file__).parent.glob("cases/[!_]*.py"))
 SCENARIOS, SAMPLE, TOLERANCE = 100_000, 300, 1e-6
@@ -47,7 +47,7 @@ def draw(name: str, count: int) -> dict[str, Any]:
 def race(name: str, inputs: dict[str, Any], sample: int, repeats: int = 3) -> Race:
     """We solve all the scenarios; the baseline, whose time is per row, the first `sample`."""
     model, baseline = _catalog.model(name), case(name).baseline
-    with warnings.catch_warnings(action="ignore", category=ModelWarning):
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
         ours, result = timed(lambda: model(**inputs).solve(), repeats)
         objective = np.atleast_1d(result[model(**inputs)._objective()])
     if model._items_share_last_axis:

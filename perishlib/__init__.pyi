@@ -1,5 +1,5 @@
 from ._errors import InputError as InputError
-from ._errors import ModelWarning as ModelWarning
+from ._errors import InputWarning as InputWarning
 from ._ledger import ledger as ledger
 from ._ledger import scorecard as scorecard
 from ._sensitivity import Sensitivity as Sensitivity

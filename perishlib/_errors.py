@@ -20,7 +20,7 @@ class InputError(ValueError):
         return [f"InputError: {self}"]
 
 
-class ModelWarning(UserWarning):
+class InputWarning(UserWarning):
     """The inputs are valid, but probably not what was meant."""
 
 

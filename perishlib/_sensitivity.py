@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from perishlib._errors import InputError, ModelWarning, did_you_mean
+from perishlib._errors import InputError, InputWarning, did_you_mean
 from perishlib.models._inputs import common_shape
 from perishlib.models._model import Model
 from perishlib.models._parameters import Array, Values
@@ -152,7 +152,7 @@ class Sensitivity:
         kept = np.arange(count)
         while kept.size:
             try:
-                with warnings.catch_warnings(action="ignore", category=ModelWarning):
+                with warnings.catch_warnings(action="ignore", category=InputWarning):
                     result = self.model._varied(**{k: v[kept] for k, v in points.items()}).solve()
             except InputError as error:
                 if not error._problems:

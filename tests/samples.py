@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from perishlib import InputError, ModelWarning, _catalog
+from perishlib import InputError, InputWarning, _catalog
 
 SHOP = {
     "demand_rate": 1200,
@@ -34,7 +34,7 @@ def far_from(model, seed, spread=10):
             value = value * spread ** rng.uniform(-0.5, 0.5)
             value = np.round(value) if parameter.whole else value
         try:
-            with warnings.catch_warnings(action="ignore", category=ModelWarning):
+            with warnings.catch_warnings(action="ignore", category=InputWarning):
                 changed = model.replace(**{str(name): value})
                 changed.solve()
         except InputError:

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 
 from perishlib._cli import classroom, init, reproduce, run, solve
-from perishlib._errors import InputError, ModelWarning
+from perishlib._errors import InputError, InputWarning
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -53,5 +53,5 @@ def _report_each_warning_once() -> None:
             seen.add(str(message))
             print(f"perishlib: warning: {message}", file=sys.stderr)
 
-    warnings.simplefilter("always", ModelWarning)
+    warnings.simplefilter("always", InputWarning)
     warnings.showwarning = show

@@ -114,6 +114,8 @@ def _kernel_manager(figures: Path, scratch: str) -> type[AsyncKernelManager]:
             super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+            quiet = ["--log-level=CRITICAL"]  # or a normal shutdown may be logged as an error
+            options["extra_arguments"] = [*options.get("extra_arguments", ()), *quiet]
             await super().start_kernel(**options | {"env": environment})
 
     return Manager

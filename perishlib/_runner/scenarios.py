@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from perishlib import _catalog, _values
-from perishlib._errors import InputError, ModelWarning
+from perishlib._errors import InputError, InputWarning
 from perishlib._runner.execution import Job, execute_all
 from perishlib._runner.parameters import defaults
 from perishlib._tables.reading import RowErrors, TableFile
@@ -54,7 +54,7 @@ def run_table(source: Path, out: Path, file: TableFile, fixed: Mapping[str, Any]
     errors.raise_any(file.path)
     if kept := [name for name in inputs._parameters() if name not in {*columns, *fixed}]:
         message = f"Not in the table, so as in the notebook's example: {', '.join(kept)}."
-        warnings.warn(message, ModelWarning, stacklevel=2)
+        warnings.warn(message, InputWarning, stacklevel=2)
 
     failures = execute_all([job for job, _ in prepared])
     results = [

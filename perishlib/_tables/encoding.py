@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
-from perishlib._errors import InputError, ModelWarning
+from perishlib._errors import InputError, InputWarning
 
 _MARKS = {  # UTF-32's little-endian mark starts with UTF-16's, so it comes first
     codecs.BOM_UTF32_LE: "utf-32",
@@ -50,7 +50,7 @@ def detect_encoding(path: Path, declared: str | None = None) -> str:
     warnings.warn(
         f"{path.name} is not UTF-8 and was read as Windows-1252, giving {sample!r}. "
         "If that is misspelt, save the file as CSV UTF-8.",
-        ModelWarning,
+        InputWarning,
         stacklevel=2,
     )
     return "cp1252"

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from perishlib._errors import InputError, ModelWarning
+from perishlib._errors import InputError, InputWarning
 from perishlib._tables.numbers import decimal_mark, to_numbers
 from perishlib._tables.reading import RowErrors, find_column, key
 from perishlib.models._inputs import Inputs, shown
@@ -57,7 +57,7 @@ def _resembled(header: Any, names: Iterable[str]) -> str | None:
 
 
 def _warn(message: str) -> None:
-    warnings.warn(message, ModelWarning, stacklevel=4)
+    warnings.warn(message, InputWarning, stacklevel=4)
 
 
 def table_mark(

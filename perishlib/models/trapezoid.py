@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from perishlib._errors import InputError, ModelWarning
+from perishlib._errors import InputError, InputWarning
 from perishlib.models._inputs import Rule, common_shape, refuse, validated
 from perishlib.models._model import Figures, Model, Note
 from perishlib.models._parameters import Array, Parameter, Values, choice, number
@@ -34,7 +34,7 @@ class Trapezoid(Model):
     cannot be sold after `lifetime`. Once it has run out, some customers wait for the next lot and
     the rest are lost. Demand rises as ``rise_a + rise_b * t``, is level, and falls as
     ``fall_a - fall_b * t``; with the power shape, as ``rise_a * t**rise_b`` and
-    ``fall_a * t**-fall_b``. Pieces that do not meet raise a `ModelWarning`.
+    ``fall_a * t**-fall_b``. Pieces that do not meet raise a `InputWarning`.
 
     The 1 in the decay rate is one unit of time, so the same product described in days and in
     months decays differently. To keep the decay law while multiplying all times by k, use the
@@ -118,7 +118,7 @@ class Trapezoid(Model):
                 points = np.max(self.cycle_time, initial=0) * _PANELS
                 call(name, function, points, self.cycle_time)
         if message := self._as_arrays()._jump_warning():
-            warnings.warn(message, ModelWarning, stacklevel=3)
+            warnings.warn(message, InputWarning, stacklevel=3)
 
     def evaluate(self, stockout_time: Values) -> Result:
         """What follows from ordering just enough to last until `stockout_time`.
@@ -254,7 +254,7 @@ class Trapezoid(Model):
         costs = {name: cost / self.cycle_time for name, cost in per_cycle.items()}
         return costs | {
             "order_quantity": quantity,
-            "cost": sum(costs.values()),
+            "cost": np.sum(list(costs.values()), axis=0),
             "opening_stock": sold + decayed,
             "backorders": backorders,
             "units_decayed": decayed,

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from perishlib._format import markdown_table
+from perishlib._format import markdown_table, number
 from perishlib._ledger import VERDICTS, decimals, entries
 from perishlib.notebook._display import say
 from perishlib.papers._record import Erratum, Paper
@@ -77,8 +77,11 @@ def _printed(entry: Any) -> str:
 
 
 def _like(entry: Any, value: float) -> str:
-    """A computed value, to the digits that the paper prints."""
-    return "–" if pd.isna(value) else f"{value:.{decimals(entry.printed)}f}"
+    """A computed value, to the digits that the paper prints, or to two if those would all be 0."""
+    if pd.isna(value):
+        return "–"
+    shown = f"{value:.{decimals(entry.printed)}f}"
+    return shown if float(shown) or not float(entry.printed) else number(value, 2)
 
 
 def _took_another_route(entry: Any) -> bool:

@@ -10,7 +10,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from IPython.display import display
 
-from perishlib._errors import InputError, ModelWarning
+from perishlib._errors import InputError, InputWarning
 from perishlib._format import number
 from perishlib.models._model import Model
 from perishlib.notebook._display import png
@@ -29,7 +29,7 @@ def explore(model: ModelT, draw: Callable[[ModelT], Any], **ranges: tuple[float,
 
     def redraw(_change: Any = None) -> None:
         try:
-            with warnings.catch_warnings(action="ignore", category=ModelWarning), plt.ioff():
+            with warnings.catch_warnings(action="ignore", category=InputWarning), plt.ioff():
                 draw(model._varied(**{name: slider.value for name, slider in sliders.items()}))
         except InputError as error:
             plt.close()

@@ -8,7 +8,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 
 from perishlib import _values
-from perishlib._errors import ModelWarning
+from perishlib._errors import InputWarning
 from perishlib._format import escape
 from perishlib._plots import STYLE
 from perishlib.notebook._display import say
@@ -30,9 +30,9 @@ def scenario(model: type[_values.InputsT], variables: Mapping[str, Any]) -> _val
     model._require_known(_injected_names(variables.get("In", [])))
     values = {name: variables[name] for name in model._parameters() if name in variables}
     with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ModelWarning)
+        warnings.simplefilter("always", InputWarning)
         built = _values.scenario(model, values)
-    for message in dict.fromkeys(str(w.message) for w in caught if w.category is ModelWarning):
+    for message in dict.fromkeys(str(w.message) for w in caught if w.category is InputWarning):
         say(f"**Warning.** {escape(message)}")
     return built
 

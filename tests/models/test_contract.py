@@ -12,7 +12,7 @@ from perishlib import InputError, _catalog
 from perishlib.models import _decay
 from tests.samples import example, far_from
 
-pytestmark = pytest.mark.filterwarnings("ignore::perishlib.ModelWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::perishlib.InputWarning")
 
 
 @pytest.fixture(params=_catalog.model_names())

@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.interpolate import interp1d
 
-from perishlib import InputError, ModelWarning, Trapezoid, sensitivity
+from perishlib import InputError, InputWarning, Trapezoid, sensitivity
 from perishlib.checks.trapezoid import integrate_cycle
 from perishlib.papers.trapezoid import EXAMPLE, PAPER
 
-pytestmark = pytest.mark.filterwarnings("ignore::perishlib.ModelWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::perishlib.InputWarning")
 
 SHAPE = ["rise_a", "rise_b", "plateau_rate", "fall_a", "fall_b", "rise_end", "fall_start"]
 COSTS = ["unit_cost", "decay_cost", "holding_cost", "shortage_cost", "lost_sale_cost"]
@@ -302,7 +302,7 @@ def test_a_study_passes_over_cycles_in_which_demand_would_be_negative():
 
 
 def test_a_jump_warns_once_and_marks_its_rows():
-    with pytest.warns(ModelWarning, match="rise_end in 2 of 3 scenarios.* 120 to 90") as caught:
+    with pytest.warns(InputWarning, match="rise_end in 2 of 3 scenarios.* 120 to 90") as caught:
         best = EXAMPLE.replace(plateau_rate=[90, 120, 130]).solve()
     assert len(caught) == 1
     both = "Demand jumps at rise_end. Demand jumps at fall_start."

@@ -28,7 +28,7 @@ def replication(notebook):
     return joined[joined.index("## The paper's results") : joined.index("## Your scenario")]
 
 
-@pytest.mark.filterwarnings("ignore::perishlib.ModelWarning")
+@pytest.mark.filterwarnings("ignore::perishlib.InputWarning")
 @pytest.mark.parametrize("name", _catalog.paper_names())
 def test_far_parameters_and_worked_solutions(name, tmp_path):
     source = _catalog.NOTEBOOKS / f"{name}.ipynb"

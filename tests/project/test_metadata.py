@@ -1,6 +1,7 @@
 """The project's files agree with each other, and the examples in its docs run."""
 
 import doctest
+import re
 import tomllib
 from pathlib import Path
 
@@ -37,11 +38,11 @@ def test_the_citation_names_this_version():
 
 
 def test_the_readmes_scorecard_is_the_computed_one():
-    lines = (ROOT / "README.md").read_text("utf-8").splitlines()
-    for name, counts in scorecard().iterrows():
-        rows = [line for line in lines if line.startswith("| [") and f"/{name}.ipynb" in line]
-        cells = [cell.strip() for row in rows for cell in row.split("|")]
-        assert [int(cell) for cell in cells if cell.isdigit()] in (counts.tolist(), [])
+    text = (ROOT / "README.md").read_text("utf-8")
+    rows = re.findall(r"^\| \[.+\]\(notebooks/(.+)\.ipynb\) ((?:\| \d+ )+)", text, re.MULTILINE)
+    stated = {name: [int(count) for count in cells.split("|")[1:]] for name, cells in rows}
+    assert len(stated) >= 5
+    assert stated == scorecard(*stated).T.to_dict("list")
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/commands.md"])

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from perishlib import InputError, ModelWarning, solve_table
+from perishlib import InputError, InputWarning, solve_table
 from perishlib._tables import reading, sources
 from perishlib._values import read_number
 
@@ -63,7 +63,7 @@ def test_saved_forms_give_the_clean_result(solve, form):
 
 
 def test_a_western_code_page_is_read_and_said_so(solve):
-    with pytest.warns(ModelWarning, match="Windows-1252, giving 'Café'"):
+    with pytest.warns(InputWarning, match="Windows-1252, giving 'Café'"):
         pd.testing.assert_frame_equal(solve(CLEAN.encode("cp1252")), solve(CLEAN))
 
 

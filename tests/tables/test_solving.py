@@ -3,7 +3,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from perishlib import FuzzyEOQ, InputError, ModelWarning, solve_table
+from perishlib import FuzzyEOQ, InputError, InputWarning, solve_table
 from perishlib._tables.reading import read_table
 from perishlib._tables.writing import write_table
 from tests.samples import SHOP, example
@@ -62,12 +62,12 @@ def test_all_bad_rows_are_reported_at_once():
 def test_a_misspelt_optional_column_is_an_error_and_a_spare_one_a_warning():
     with pytest.raises(InputError, match="Did you mean 'objective'"):
         solve_table("fuzzy-eoq", shops(objectve="cycle"))
-    with pytest.warns(ModelWarning, match="'price_2019' resembles 'price'"):
+    with pytest.warns(InputWarning, match="'price_2019' resembles 'price'"):
         solve_table("fuzzy-eoq", shops(price_2019=1))
 
 
 def test_a_fixed_value_replaces_a_column_and_says_so():
-    with pytest.warns(ModelWarning, match="replaces column 'price'"):
+    with pytest.warns(InputWarning, match="replaces column 'price'"):
         solved = solve_table("fuzzy-eoq", shops(), price="150")
     assert solved.price.tolist() == [150] * 3
     assert solved.profit_rate[0] == FuzzyEOQ(**SHOP | {"price": 150}).solve().profit_rate

@@ -10,7 +10,7 @@ __all__ = ["EXAMPLE", "PAPER", "WAREHOUSE", "printed_table"]
 
 PAPER = Paper(
     name="preservation",
-    authors="Filina-Dawidowicz and Postan",
+    authors="Filina-Dawidowicz & Postan",
     citation=(
         "Ludmiła Filina-Dawidowicz and Mykhaylo Postan (2016). Optimal inventory control for "
         "perishable items under additional cost for deterioration reduction. "

@@ -2,7 +2,7 @@
 
 import warnings
 
-from perishlib._errors import ModelWarning
+from perishlib._errors import InputWarning
 from perishlib.models.trapezoid import Trapezoid
 
 EXAMPLE = Trapezoid(
@@ -26,7 +26,7 @@ EXAMPLE = Trapezoid(
     lost_sale_cost=10,
 )
 
-with warnings.catch_warnings(action="ignore", category=ModelWarning):  # Example 4 jumps
+with warnings.catch_warnings(action="ignore", category=InputWarning):  # Example 4 jumps
     EXAMPLES = {
         "Example 1": EXAMPLE,
         "Example 2": EXAMPLE.replace(plateau_rate=105, fall_a=155, rise_end=1, fall_start=5),
