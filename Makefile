@@ -12,7 +12,7 @@ test: .venv/with-test .venv/with-classroom .venv/with-site
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadfile \
-		--nbval --nbval-current-env notebooks/*.ipynb tests perishlib
+		--nbval --nbval-current-env notebooks tests perishlib
 
 refresh: .venv/with-lab
 	$(BIN)/python -m perishlib._runner.refresh $(NAMES)
@@ -23,9 +23,11 @@ site: .venv/with-site
 lab: .venv/with-lab
 	$(BIN)/jupyter lab notebooks/index.ipynb
 
-benchmark: .venv/with-lab
+benchmark: .venv/with-classroom
 	$(BIN)/python -m benchmarks.models
 	$(BIN)/python -m benchmarks.command_line
+	$(BIN)/python -m benchmarks.bakery
+	$(BIN)/python -m benchmarks.classroom
 
 # Needs uv. Keeps the present pins wherever pyproject.toml still allows them.
 pins:

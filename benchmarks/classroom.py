@@ -1,4 +1,4 @@
-"""Time a class of 30 on one assignment: python benchmarks/classroom.py [ASSIGNMENT].
+"""Time a class of 30 on one assignment: python -m benchmarks.classroom [ASSIGNMENT].
 
 Every student hands in the key, so every check runs. One also leaves an endless loop in an answer.
 """

@@ -17,6 +17,7 @@ from perishlib.notebook._replication import erratum_markdown
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
+ONLY_SHOWS = re.compile(r"(nb\.(comparison|errata|explore|verdicts)\(.*(\n    .*)*\s*\)\s*)+")
 
 
 def build(out: str) -> int:
@@ -45,6 +46,11 @@ def write(path: Path, text: str) -> None:
 def notebook(name: str) -> str:
     """The notebook with a link to download it, and on the index the site's navigation."""
     content = json.loads((_catalog.NOTEBOOKS / f"{name}.ipynb").read_bytes())
+    for number, cell in enumerate(c for c in content["cells"] if c["cell_type"] == "code"):
+        if ONLY_SHOWS.fullmatch("".join(cell["source"])):
+            cell["metadata"]["tags"] = ["remove-input"]
+        elif number == 0:  # fold the imports, so that the finding comes first
+            cell["metadata"]["tags"] = ["hide-input"]
     added = {1: f"{{download}}`Download this notebook <downloads/{name}.ipynb>`"}
     if name == "index":
         added[len(content["cells"]) + 1] = navigation()
@@ -56,11 +62,12 @@ def notebook(name: str) -> str:
 
 def navigation() -> str:
     papers = _catalog.paper_names()
+    docs = re.findall(r"^\| \[.+\]\((docs/.+)\.md\)", (ROOT / "README.md").read_text("utf-8"), re.M)
     sections = {
         "Start": ["Install and run <README>"],
         "The papers": [*papers, "errata"],
         "Case study": sorted(set(_catalog.notebook_names()) - {*papers, "index"}),
-        "Look up": [*sorted(f"docs/{page.stem}" for page in ROOT.glob("docs/*.md")), "api"],
+        "Look up": [*docs, "api"],
     }
     return "\n".join(
         "\n".join(["```{toctree}", f":caption: {caption}", ":hidden:", *pages, "```"])

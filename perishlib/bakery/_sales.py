@@ -108,7 +108,7 @@ def _doubts(item: str, others: Collection[str], daily: pd.Series) -> Iterator[st
 def _split(trading: pd.Series, shop: Bakery) -> tuple[pd.DataFrame, list[str]]:
     """Each trading day's weekday and use, and remarks on the days that cannot be used."""
     dates = pd.DatetimeIndex(trading.unique(), name="date").sort_values()
-    days = pd.DataFrame({"weekday": np.take(WEEKDAYS, dates.weekday)}, index=dates)
+    days = pd.DataFrame({"weekday": np.take(WEEKDAYS, dates.day_of_week)}, index=dates)
     remarks = []
     days["use"] = _uses(days.weekday, shop.held_out)
     if shop.held_out and (days.use == "replay").sum() < FEWEST_REPLAYED:
