@@ -1,7 +1,6 @@
 """Grade a class: the gradebook, the file of written answers and a feedback page each."""
 
 import json
-import os
 from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -26,6 +25,7 @@ from perishlib._classroom.marks import Marks, item
 from perishlib._classroom.matching import Submission, match
 from perishlib._classroom.restoring import Restorer
 from perishlib._errors import InputError, did_you_mean
+from perishlib._runner import cores
 from perishlib._tables.writing import check_destination, write_table
 
 _MAX_LISTED = 30
@@ -65,7 +65,7 @@ def grade(
     }
     Marks(marks_file, written)  # refuse a bad mark before the wait
     submissions, left_over = match(read_files(handed_in), course.students, everything)
-    reports = _reports(course, assignments, submissions, limits, jobs or _cores())
+    reports = _reports(course, assignments, submissions, limits, jobs or cores())
 
     marks = Marks(marks_file, written)  # the teacher may have gone on marking meanwhile
     rows = []
@@ -163,7 +163,3 @@ def _row(student: Student, reports: dict[Assignment, Report]) -> dict[str, Any]:
             f"{assignment.name} notes": " ".join(report.mishaps.values()),
         }
     return row
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

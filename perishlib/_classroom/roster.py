@@ -33,6 +33,7 @@ def read_roster(path: Path) -> dict[str, str]:
             errors.add(number, f"{id_column} is blank")
         elif id in roster:
             errors.add(number, f"{id_column} = {id!r}: an earlier row has it too")
-        roster[id] = composed(" ".join(row[part] for part in parts if part).strip())
+        words = (word for part in parts if part for word in row[part].split())
+        roster[id] = composed(" ".join(words))
     errors.raise_any(path)
     return roster

@@ -17,6 +17,7 @@ from jupyter_client.manager import AsyncKernelManager
 from tqdm import tqdm
 
 from perishlib._errors import InputError
+from perishlib._runner import cores
 from perishlib._tables.writing import replacing
 
 CELL_SECONDS = 900
@@ -48,8 +49,7 @@ def execute_all(jobs: Sequence[Job]) -> list[str]:
     for job in jobs:
         job.out.mkdir(parents=True, exist_ok=True)
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    pool = ThreadPoolExecutor(min(cores or 1, 8))
+    pool = ThreadPoolExecutor(min(cores(), 8))
     try:
         futures = {pool.submit(_execute, job): job for job in jobs}
         with tqdm(total=len(jobs), desc="Executing", unit="notebook", mininterval=0) as progress:

@@ -8,8 +8,11 @@ from pathlib import Path
 import nbformat
 
 from perishlib import _catalog
+from perishlib._classroom import assignment_names
 from perishlib._ledger import write_ledger
 from perishlib._runner.execution import Job, execute_all
+
+_AUTHORED = ("tags", "jupyter", "nbgrader")
 
 
 def refresh(names: list[str]) -> None:
@@ -34,11 +37,12 @@ def _without_run_details(notebook: nbformat.NotebookNode) -> nbformat.NotebookNo
         "language_info": {"name": "python", "pygments_lexer": "ipython3"},
     }
     for cell in notebook.cells:
-        cell.metadata = {k: v for k, v in cell.metadata.items() if k in ("tags", "jupyter") and v}
+        cell.metadata = {k: v for k, v in cell.metadata.items() if k in _AUTHORED and v}
         for output in cell.get("outputs", ()):
             output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
     return notebook
 
 
 if __name__ == "__main__":
-    refresh(sys.argv[1:] or _catalog.notebook_names())
+    assignments = [f"assignments/{name}" for name in assignment_names()]
+    refresh(sys.argv[1:] or [*_catalog.notebook_names(), *assignments])

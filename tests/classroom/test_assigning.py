@@ -86,9 +86,11 @@ def test_awkward_ids_get_folders_of_their_own_inside_the_course(tmp_path):
 
 
 def test_a_roster_is_read_as_people_save_it(tmp_path):
-    text = "Class list\n\nFirst name;Surname;Student-ID\nZoe\u0308;Bond;007\n;;\n=A1;Lee; 7 \n"
+    text = (
+        "Class list\n\nFirst name;Surname;Student-ID\nZoe\u0308;de\xa0Bond;007\n;;\n=A1;Lee; 7 \n"
+    )
     (tmp_path / "roster.csv").write_text(text, "utf-16")
-    assert read_roster(tmp_path / "roster.csv") == {"007": "Zoë Bond", "7": "=A1 Lee"}
+    assert read_roster(tmp_path / "roster.csv") == {"007": "Zoë de Bond", "7": "=A1 Lee"}
 
 
 @pytest.mark.parametrize(

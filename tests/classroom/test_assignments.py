@@ -91,7 +91,9 @@ def test_through_nbgrader_each_kind_of_answer_earns_its_points(name, tmp_path):
 
     theirs = solved(name, "a")
     for variable, own in data(name)["own"].items():
-        cell(keys["copier"], own["cell"])["source"] += [f"\n{variable} = {theirs[variable]!r}"]
+        cell(keys["copier"], own["cell"])["source"] += [
+            f"\n{variable} = {float(theirs[variable])!r}"
+        ]
     mistakes = sorted((a for a in data(name)["answers"] if a["loses"]), key=lambda a: "paper" in a)
     one_per_cell = {answer["cell"]: answer for answer in mistakes}.values()
     changed(keys["wrong"], one_per_cell)
