@@ -81,7 +81,11 @@ def tornado(
 def heat_map(grid: pd.DataFrame, across: str, down: str, label: str, ax: Axes | None) -> Axes:
     ax = ax or plt.subplots()[1]
     ax.grid(visible=False)
-    mesh = ax.pcolormesh(grid.columns, grid.index, np.ma.masked_invalid(grid.to_numpy()))
-    ax.figure.colorbar(mesh, ax=ax, label=label)
+    cells = np.ma.masked_invalid(grid.to_numpy())
+    mesh = ax.pcolormesh(grid.columns, grid.index, cells)
+    if len(values := np.unique(cells.compressed())) == 1:
+        ax.set_title(f"{label} is {number(values[0])} throughout")
+    else:
+        ax.figure.colorbar(mesh, ax=ax, label=label)
     ax.set(xlabel=across, ylabel=down)
     return ax

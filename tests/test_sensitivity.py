@@ -58,3 +58,9 @@ def test_every_view_works_for_every_model(name):
 def test_refusals(attempt, message):
     with pytest.raises(InputError, match=message):
         attempt()
+
+
+def test_a_map_of_one_value_says_so():
+    ax = sensitivity(CLASSICAL, "units_lost").map(price=[110, 120], order_cost=[100, 200])
+    assert ax.get_title() == "units_lost (units) is 0 throughout"
+    plt.close("all")
