@@ -36,7 +36,11 @@ def build(out: str) -> int:
         write(pages / "errata.md", errata())
         write(pages / "api.md", api())
         options = ["--fail-on-warning", "--quiet", "--conf-dir", str(HERE)]
-        return build_main([*options, "--doctree-dir", f"{folder}/cache", str(pages), out])
+        html = f"{folder}/html"  # not `out`, since myst-nb leaves a work folder beside it
+        status = build_main([*options, "--doctree-dir", f"{folder}/cache", str(pages), html])
+        if not status:
+            shutil.copytree(html, out, dirs_exist_ok=True)
+        return status
 
 
 def write(path: Path, text: str) -> None:

@@ -14,10 +14,19 @@ ROOT = Path(__file__).parents[2]
 
 
 @pytest.fixture(scope="module")
-def pages(tmp_path_factory):
-    site = tmp_path_factory.mktemp("site")
-    subprocess.run([sys.executable, ROOT / "docs/site/build.py", site], check=True)
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("book") / "site"
+    subprocess.run([sys.executable, ROOT / "docs/site/build.py", folder], check=True)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def pages(site):
     return {path: BeautifulSoup(path.read_bytes(), "html.parser") for path in site.rglob("*.html")}
+
+
+def test_nothing_is_left_beside_the_site(site):
+    assert list(site.parent.iterdir()) == [site]
 
 
 def test_every_link_image_and_script_is_there(pages):
