@@ -1,5 +1,6 @@
 """perishlib assign and perishlib grade."""
 
+import sys
 from argparse import Namespace
 from importlib.util import find_spec
 from pathlib import Path
@@ -69,7 +70,8 @@ def _grade(options: Namespace) -> int:
 
 def _require_extra() -> None:
     if not (find_spec("nbgrader") and find_spec("psutil")):
+        # This interpreter's pip finds perishlib installed, so it fetches only the extra.
         raise InputError(
-            'This command needs the classroom extra. Run pip install ".[classroom]" '
-            "in a clone of perishlib."
+            "This command needs the classroom extra. Install it with\n"
+            f'  "{sys.executable}" -m pip install "perishlib[classroom]"'
         )

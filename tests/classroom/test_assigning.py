@@ -157,4 +157,4 @@ def test_a_newer_or_damaged_course_is_refused(tmp_path, capsys, record, message)
 def test_a_missing_extra_gets_the_install_command(tmp_path, capsys, monkeypatch):
     monkeypatch.setitem(sys.modules, "nbgrader", None)
     assert perishlib("assign", "roster.csv", "--out", tmp_path) == 2
-    assert 'pip install ".[classroom]"' in capsys.readouterr().err
+    assert f'"{sys.executable}" -m pip install "perishlib[classroom]"' in capsys.readouterr().err
