@@ -92,6 +92,10 @@ class Inputs:
         self._require_known(changes.keys() - {field.name for field in dataclasses.fields(self)})
         return dataclasses.replace(self, **changes)
 
+    def _varied(self, **changes: Any) -> Self:
+        """`replace` for sensitivity studies and sliders, where one input may carry others along."""
+        return self.replace(**changes)
+
     def _conflicts(self) -> Iterable[Rule]:
         """Rules that tie inputs together. Numbers arrive as arrays that broadcast."""
         return ()

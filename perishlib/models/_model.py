@@ -75,10 +75,6 @@ class Model(Inputs):
         """The name of the output that `solve` optimises."""
         return next(name for name, output in self._outputs.items() if output.role == "objective")
 
-    def _varied(self, **changes: Any) -> Self:
-        """`replace` for sensitivity studies and sliders, where one input may carry others along."""
-        return self.replace(**changes)
-
     def _per_scenario(self, result: Result) -> Figures:
         """The result with one value per scenario, for models whose scenarios hold many items."""
         return dict(result)

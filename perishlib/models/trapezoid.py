@@ -34,7 +34,7 @@ class Trapezoid(Model):
     cannot be sold after `lifetime`. Once it has run out, some customers wait for the next lot and
     the rest are lost. Demand rises as ``rise_a + rise_b * t``, is level, and falls as
     ``fall_a - fall_b * t``; with the power shape, as ``rise_a * t**rise_b`` and
-    ``fall_a * t**-fall_b``. Pieces that do not meet raise a `InputWarning`.
+    ``fall_a * t**-fall_b``. Pieces that do not meet raise an `InputWarning`.
 
     The 1 in the decay rate is one unit of time, so the same product described in days and in
     months decays differently. To keep the decay law while multiplying all times by k, use the

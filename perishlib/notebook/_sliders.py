@@ -3,7 +3,7 @@
 import html
 import warnings
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import ipywidgets as widgets
 import matplotlib.pyplot as plt
@@ -12,13 +12,12 @@ from IPython.display import display
 
 from perishlib._errors import InputError, InputWarning
 from perishlib._format import number
-from perishlib.models._model import Model
+from perishlib._values import InputsT
+from perishlib.models._inputs import Inputs
 from perishlib.notebook._display import png
 
-ModelT = TypeVar("ModelT", bound=Model)
 
-
-def explore(model: ModelT, draw: Callable[[ModelT], Any], **ranges: tuple[float, float]) -> None:
+def explore(model: InputsT, draw: Callable[[InputsT], Any], **ranges: tuple[float, float]) -> None:
     """Show a slider for each named input, from low to high, above the figure that `draw` makes.
 
     Each range grows to include the scenario's own value, where the slider starts.
@@ -46,7 +45,7 @@ def explore(model: ModelT, draw: Callable[[ModelT], Any], **ranges: tuple[float,
     display(panel._repr_mimebundle_() | fallback, raw=True)
 
 
-def _slider(model: Model, name: str, low: float, high: float) -> widgets.SelectionSlider:
+def _slider(model: Inputs, name: str, low: float, high: float) -> widgets.SelectionSlider:
     value = getattr(model, name)
     stops = np.linspace(min(low, value), max(high, value), 41)
     if model._parameters()[name].whole:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -176,10 +176,6 @@ class ReorderRule(Inputs):
         yield "salvage_value", buys and (self.salvage_value > self.unit_cost or free), (
             "a unit left over loses nothing, so no quantity is too large; must be below unit_cost"
         )  # fmt: skip
-
-    def _varied(self, **changes: Any) -> Self:
-        """What the notebooks' sliders call."""
-        return self.replace(**changes)
 
     def _looks(self, steps: int, times: Sequence[float] | None) -> Array:
         """The times to look at the shelf, without those too late for an order to arrive."""
