@@ -7,10 +7,9 @@ from pytest import approx
 
 from perishlib import FuzzyEOQ, InputError, sensitivity
 from perishlib.checks.fuzzy_eoq import extension_principle, integrate_stock
+from tests.samples import SHOP
 
-CRISP = FuzzyEOQ(
-    demand_rate=1200, decay_rate=0.05, price=125, unit_cost=100, holding_cost=5, order_cost=200
-)
+CRISP = FuzzyEOQ(**SHOP)
 FUZZY = CRISP.replace(
     holding_cost_low=4, holding_cost_high=9, order_cost_low=140, order_cost_high=350
 )

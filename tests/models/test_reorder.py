@@ -10,18 +10,9 @@ from scipy.stats import poisson
 from perishlib import EmergencyOrder, InputError, ReorderRule
 from perishlib.checks.reorder import play, simulate
 from perishlib.models.reorder import Policy, _shelf
+from perishlib.papers.emergency_order import EXAMPLE
 
-PAPER = ReorderRule(
-    demand_rate=2,
-    initial_stock=13,
-    horizon=12,
-    lead_time=2,
-    price=9.5,
-    salvage_value=0.5,
-    unit_cost=2,
-    order_cost=3,
-    holding_cost=1.5,
-)
+PAPER = ReorderRule(**EXAMPLE._values())
 RUSH = PAPER.replace(demand_rate=[1, 5, 0, 2, 1], initial_stock=None, holding_cost=0.3)
 FAST = RUSH.replace(demand_rate=[20, 90, 30], lead_time=3.7, holding_cost=0.05)
 
