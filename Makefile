@@ -11,11 +11,12 @@ test: .venv/with-test .venv/with-classroom .venv/with-site
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist loadfile \
 		--nbval --nbval-current-env notebooks tests perishlib
 
 refresh: .venv/with-lab
-	$(BIN)/python -m perishlib._runner.refresh $(NAMES)
+	$(BIN)/python -m perishlib._cli.refresh $(NAMES)
 
 site: .venv/with-site
 	$(BIN)/python docs/site/build.py site

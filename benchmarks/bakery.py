@@ -4,8 +4,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from perishlib._sales.synthetic import synthetic_log
 from perishlib.bakery import Bakery
-from perishlib.bakery._synthetic import synthetic_log
 
 
 def seconds(log: Path) -> float:

@@ -11,7 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from perishlib import InputWarning, _catalog
+from perishlib import InputWarning
+from perishlib.models._catalog import find_model
+from perishlib.papers._catalog import find_paper
 
 NAMES = sorted(p.stem.replace("_", "-") for p in Path(__file__).parent.glob("cases/[!_]*.py"))
 SCENARIOS, SAMPLE, TOLERANCE = 100_000, 300, 1e-6
@@ -46,7 +48,7 @@ def draw(name: str, count: int) -> dict[str, Any]:
 
 def race(name: str, inputs: dict[str, Any], sample: int, repeats: int = 3) -> Race:
     """We solve all the scenarios; the baseline, whose time is per row, the first `sample`."""
-    model, baseline = _catalog.model(name), case(name).baseline
+    model, baseline = find_model(name), case(name).baseline
     with warnings.catch_warnings(action="ignore", category=InputWarning):
         ours, result = timed(lambda: model(**inputs).solve(), repeats)
         objective = np.atleast_1d(result[model(**inputs)._objective()])
@@ -80,7 +82,7 @@ def within(label: str, work: Callable[[], Any], limit: float) -> bool:
 
 
 def emergency_order(name: str) -> list[bool]:
-    example = next(iter(_catalog.paper(name).examples.values()))
+    example = next(iter(find_paper(name).examples.values()))
     busy = example.replace(demand_rate=5000 / 12, initial_stock=2700)
     return [
         report(f"{name}, the paper's example", race(name, example._values(), 1, repeats=21), 100),
@@ -90,7 +92,7 @@ def emergency_order(name: str) -> list[bool]:
 
 
 def warehouse(name: str) -> list[bool]:
-    large = _catalog.model(name)(**draw(name, 10_000))
+    large = find_model(name)(**draw(name, 10_000))
     passed = [report(f"{name}, 20 items", race(name, draw(name, 20), 1))]
     for basis in ("average", "peak"):
         model = large.replace(capacity_basis=basis)

@@ -1,11 +1,9 @@
-from ._errors import InputError as InputError
-from ._errors import InputWarning as InputWarning
-from ._ledger import ledger as ledger
-from ._ledger import scorecard as scorecard
-from ._sensitivity import Sensitivity as Sensitivity
-from ._sensitivity import sensitivity as sensitivity
+from ._core.errors import InputError as InputError
+from ._core.errors import InputWarning as InputWarning
+from ._core.result import Result as Result
+from ._core.sensitivity import Sensitivity as Sensitivity
+from ._core.sensitivity import sensitivity as sensitivity
 from ._tables.solving import solve_table as solve_table
-from .models._result import Result as Result
 from .models.delayed_decay import DelayedDecay as DelayedDecay
 from .models.emergency_order import EmergencyOrder as EmergencyOrder
 from .models.fuzzy_eoq import FuzzyEOQ as FuzzyEOQ
@@ -13,3 +11,5 @@ from .models.preservation import Preservation as Preservation
 from .models.reorder import ReorderRule as ReorderRule
 from .models.trapezoid import Trapezoid as Trapezoid
 from .models.warehouse import Warehouse as Warehouse
+from .papers._ledger import ledger as ledger
+from .papers._ledger import scorecard as scorecard

@@ -4,7 +4,9 @@ import warnings
 
 import numpy as np
 
-from perishlib import InputError, InputWarning, _catalog
+from perishlib import InputError, InputWarning
+from perishlib.models._catalog import find_model
+from perishlib.papers._catalog import all_papers
 
 SHOP = {
     "demand_rate": 1200,
@@ -18,8 +20,8 @@ SHOP = {
 
 def example(name):
     """The first example of a model in any paper's record."""
-    examples = (e for paper in _catalog.papers() for e in paper.examples.values())
-    return next(e for e in examples if type(e) is _catalog.model(name))
+    examples = (e for paper in all_papers() for e in paper.examples.values())
+    return next(e for e in examples if type(e) is find_model(name))
 
 
 def far_from(model, seed, spread=10):

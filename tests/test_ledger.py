@@ -3,8 +3,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from perishlib import _catalog, ledger, scorecard
-from perishlib._ledger import verdict
+from perishlib import ledger, scorecard
+from perishlib.papers._catalog import find_paper, paper_names
+from perishlib.papers._ledger import verdict
 from perishlib.papers._record import Recomputed
 
 ROOT = Path(__file__).parents[1]
@@ -32,9 +33,9 @@ def test_every_printed_number_of_the_five_papers_is_listed():
     assert scorecard(*counts).numbers.to_dict() == counts
 
 
-@pytest.mark.parametrize("name", _catalog.paper_names())
+@pytest.mark.parametrize("name", paper_names())
 def test_each_printed_number_is_recomputed_and_each_difference_has_an_erratum(name):
-    paper, rows = _catalog.paper(name), ledger(name)
+    paper, rows = find_paper(name), ledger(name)
     assert paper.recomputed.keys() == paper.printed.keys()
     assert rows[~rows.verdict.isin(["match", "rounding"])].erratum.isin(paper.errata).all()
 

@@ -2,7 +2,8 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
-from perishlib import FuzzyEOQ, InputError, _catalog, sensitivity
+from perishlib import FuzzyEOQ, InputError, sensitivity
+from perishlib.models._catalog import model_names
 from tests.samples import SHOP, example
 
 CLASSICAL = FuzzyEOQ(**SHOP | {"decay_rate": 0})
@@ -32,7 +33,7 @@ def test_an_input_at_the_edge_of_its_range_moves_one_way():
     assert sensitivity(model).elasticities("lead_time").to_dict() == {"lead_time": 0}
 
 
-@pytest.mark.parametrize("name", _catalog.model_names())
+@pytest.mark.parametrize("name", model_names())
 def test_every_view_works_for_every_model(name):
     model = example(name)
     study, total = sensitivity(model), np.sum(model.solve()[model._objective()])

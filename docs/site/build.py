@@ -10,10 +10,11 @@ from pathlib import Path
 from sphinx.cmd.build import build_main
 
 import perishlib
-from perishlib import _catalog
-from perishlib._format import markdown_table
+from perishlib._core.format import markdown_table
+from perishlib._runner.catalog import NOTEBOOKS, notebook_names
 from perishlib.notebook._display import symbol_markdown
 from perishlib.notebook._replication import erratum_markdown
+from perishlib.papers._catalog import all_papers, paper_names
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
@@ -26,12 +27,12 @@ def build(out: str) -> int:
         pages = Path(folder, "pages")
         shutil.copytree(ROOT / "figures", pages / "figures")
         shutil.copytree(ROOT / "docs", pages / "docs", ignore=shutil.ignore_patterns("site"))
-        shutil.copytree(_catalog.NOTEBOOKS, pages / "downloads")
+        shutil.copytree(NOTEBOOKS, pages / "downloads")
         for name in ("README.md", "LICENSE", "CITATION.cff", "ledger.csv"):
             shutil.copy(ROOT / name, pages)
         for page in pages.rglob("*.md"):
             write(page, re.sub(r"(\]\((?:\.\./)?)notebooks/", r"\1", page.read_text("utf-8")))
-        for name in _catalog.notebook_names():
+        for name in notebook_names():
             write(pages / f"{name}.ipynb", notebook(name))
         write(pages / "errata.md", errata())
         write(pages / "api.md", api())
@@ -49,7 +50,7 @@ def write(path: Path, text: str) -> None:
 
 def notebook(name: str) -> str:
     """The notebook with a link to download it, and on the index the site's navigation."""
-    content = json.loads((_catalog.NOTEBOOKS / f"{name}.ipynb").read_bytes())
+    content = json.loads((NOTEBOOKS / f"{name}.ipynb").read_bytes())
     for number, cell in enumerate(c for c in content["cells"] if c["cell_type"] == "code"):
         if ONLY_SHOWS.fullmatch("".join(cell["source"])):
             cell["metadata"]["tags"] = ["remove-input"]
@@ -65,12 +66,12 @@ def notebook(name: str) -> str:
 
 
 def navigation() -> str:
-    papers = _catalog.paper_names()
+    papers = paper_names()
     docs = re.findall(r"^\| \[.+\]\((docs/.+)\.md\)", (ROOT / "README.md").read_text("utf-8"), re.M)
     sections = {
         "Start": ["Install and run <README>"],
         "The papers": [*papers, "errata"],
-        "Case study": sorted(set(_catalog.notebook_names()) - {*papers, "index"}),
+        "Case study": sorted(set(notebook_names()) - {*papers, "index"}),
         "Look up": [*docs, "api"],
     }
     return "\n".join(
@@ -85,7 +86,7 @@ def errata() -> str:
         "Every difference found, from the same records as the notebooks. The papers were read as "
         "text, so a formula may have been damaged in conversion rather than misprinted.",
     ]
-    for paper in _catalog.papers():
+    for paper in all_papers():
         parts += [f"## {paper.authors}", f"> {paper.citation}"]
         parts.append(f"{paper.finding} [The notebook]({paper.name}.ipynb) has the derivations.")
         parts += map(erratum_markdown, paper.errata.values())

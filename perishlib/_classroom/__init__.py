@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from perishlib._catalog import NOTEBOOKS
+from perishlib._runner.catalog import NOTEBOOKS
 
 ASSIGNMENTS = NOTEBOOKS / "assignments"
 

@@ -7,12 +7,11 @@ from pathlib import Path
 import nbformat
 from tqdm import tqdm
 
-from perishlib._catalog import known
 from perishlib._classroom import ASSIGNMENTS, assignment_names
 from perishlib._classroom.assignment import Assignment
 from perishlib._classroom.course import RECORD, Course, write_text
 from perishlib._classroom.roster import read_roster
-from perishlib._errors import InputError
+from perishlib._core.errors import InputError, known
 
 
 def assign(roster: Path, out: Path, chosen: Sequence[str] = (), seed: str | None = None) -> str:

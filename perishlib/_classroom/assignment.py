@@ -17,7 +17,7 @@ from nbgrader.nbgraderformat import MetadataValidator
 from nbgrader.utils import is_grade, is_solution, is_task
 
 from perishlib._classroom.course import fingerprint, is_plain
-from perishlib._errors import InputError
+from perishlib._core.errors import InputError
 
 QUIET = logging.Logger("nbgrader", logging.CRITICAL)  # we report its findings in our own words
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}

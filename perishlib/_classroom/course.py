@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
-from perishlib._errors import InputError
+from perishlib._core.errors import InputError
 from perishlib._tables.writing import replacing
 
 FORMAT = 1

@@ -13,7 +13,7 @@ from time import localtime
 from typing import IO, Any, NamedTuple
 
 from perishlib._classroom.course import composed
-from perishlib._errors import InputError
+from perishlib._core.errors import InputError
 
 MAX_FILES = 100_000
 MAX_INNER_FILES = 200  # in a student's own archive

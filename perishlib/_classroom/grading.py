@@ -24,7 +24,7 @@ from perishlib._classroom.marking import Entry, Report, mark
 from perishlib._classroom.marks import Marks, item
 from perishlib._classroom.matching import Submission, match
 from perishlib._classroom.restoring import Restorer
-from perishlib._errors import InputError, did_you_mean
+from perishlib._core.errors import InputError, did_you_mean
 from perishlib._runner import cores
 from perishlib._tables.writing import check_destination, write_table
 

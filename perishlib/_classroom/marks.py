@@ -8,7 +8,7 @@ import pandas as pd
 
 from perishlib._classroom.course import Student, fingerprint
 from perishlib._classroom.marking import Report
-from perishlib._errors import InputError
+from perishlib._core.errors import InputError
 from perishlib._tables.reading import RowErrors, read_table
 from perishlib._tables.writing import write_table
 

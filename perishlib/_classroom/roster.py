@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from perishlib._classroom.course import composed
-from perishlib._errors import InputError
+from perishlib._core.errors import InputError
 from perishlib._tables.reading import RowErrors, read_table
 
 MAX_STUDENTS = 5000

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 
 from perishlib._cli import classroom, init, reproduce, run, solve
-from perishlib._errors import InputError, InputWarning
+from perishlib._core.errors import InputError, InputWarning
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

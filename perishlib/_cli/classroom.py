@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from perishlib._classroom import Limits, assignment_names
-from perishlib._errors import InputError
+from perishlib._core.errors import InputError
 
 
 def register(commands: Any) -> None:

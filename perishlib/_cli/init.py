@@ -7,7 +7,9 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from perishlib import _catalog
+from perishlib._runner.catalog import NOTEBOOKS, notebook_names
+from perishlib.models._catalog import find_model, model_names
+from perishlib.papers._catalog import all_papers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,9 +26,9 @@ def init(options: argparse.Namespace) -> None:
     from perishlib._tables.writing import write_table
 
     writers: dict[str, Callable[[Path], Any]] = {}
-    for name in _catalog.notebook_names():
-        writers[f"{name}.ipynb"] = partial(shutil.copyfile, _catalog.NOTEBOOKS / f"{name}.ipynb")
-    for name in _catalog.model_names():
+    for name in notebook_names():
+        writers[f"{name}.ipynb"] = partial(shutil.copyfile, NOTEBOOKS / f"{name}.ipynb")
+    for name in model_names():
         writers[f"{name}.csv"] = partial(write_table, _example_table(name))
 
     options.folder.mkdir(parents=True, exist_ok=True)
@@ -45,8 +47,8 @@ def _example_table(name: str) -> "pd.DataFrame":
     import numpy as np
     import pandas as pd
 
-    model, parts = _catalog.model(name), []
-    for paper in _catalog.papers():
+    model, parts = find_model(name), []
+    for paper in all_papers():
         for label, example in paper.examples.items():
             if type(example) is model:
                 values = {"example": label, **example._values()}

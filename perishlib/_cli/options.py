@@ -6,12 +6,12 @@ import textwrap
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from perishlib._errors import InputError
+from perishlib._core.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from perishlib.models._inputs import Inputs
+    from perishlib._core.inputs import Inputs
 
 
 def add_scenario_options(
@@ -74,7 +74,7 @@ def _entry(name: str, text: str) -> str:
 
 def preview(table: "pd.DataFrame", inputs: "type[Inputs]", most: int = 30) -> str:
     """The top of a table of results, narrow enough for a terminal."""
-    from perishlib._format import number
+    from perishlib._core.format import number
 
     outputs = getattr(inputs, "_outputs", {})
     detail = [name for name, o in outputs.items() if o.role not in ("policy", "objective")]

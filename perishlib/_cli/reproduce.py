@@ -5,14 +5,16 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from perishlib import _catalog
+from perishlib._core.errors import known
+from perishlib._runner.catalog import NOTEBOOKS
+from perishlib.papers._catalog import paper_names
 
 
 def register(commands: Any) -> None:
     summary = "execute the papers' notebooks, and write every figure and the ledger"
     parser = commands.add_parser("reproduce", help=summary, description=summary)
     parser.add_argument(
-        "names", metavar="NAME", nargs="*", help=f"default: {', '.join(_catalog.paper_names())}"
+        "names", metavar="NAME", nargs="*", help=f"default: {', '.join(paper_names())}"
     )
     parser.add_argument(
         "--out", type=Path, default=Path("results"), metavar="DIR", help="default: results"
@@ -21,13 +23,13 @@ def register(commands: Any) -> None:
 
 
 def reproduce(options: argparse.Namespace) -> int:
-    from perishlib._ledger import scorecard, write_ledger
     from perishlib._runner.execution import Job, execute_all
+    from perishlib.papers._ledger import scorecard, write_ledger
 
-    chosen = [_catalog.known(name, _catalog.paper_names(), "paper") for name in options.names]
-    papers, out = list(dict.fromkeys(chosen)) or _catalog.paper_names(), options.out
+    chosen = [known(name, paper_names(), "paper") for name in options.names]
+    papers, out = list(dict.fromkeys(chosen)) or paper_names(), options.out
     notebooks = papers if chosen else [*papers, "index"]
-    jobs = [Job(_catalog.NOTEBOOKS / f"{name}.ipynb", out, name) for name in notebooks]
+    jobs = [Job(NOTEBOOKS / f"{name}.ipynb", out, name) for name in notebooks]
     failures = execute_all(jobs)
     write_ledger(out / "ledger.csv", *papers)
 

@@ -5,9 +5,10 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from perishlib import _catalog
 from perishlib._cli.options import add_scenario_options, preview, settings
-from perishlib._errors import InputError
+from perishlib._core.errors import InputError, known
+from perishlib._runner.catalog import NOTEBOOKS, notebook_inputs, notebook_names
+from perishlib.models._catalog import model_names
 
 
 def register(commands: Any) -> None:
@@ -16,7 +17,7 @@ def register(commands: Any) -> None:
     parser.add_argument(
         "name", metavar="NAME", help=f"{', '.join(_names())}, or the path of your copy of one"
     )
-    add_scenario_options(parser, lambda name: _catalog.notebook_inputs(_source(name).stem))
+    add_scenario_options(parser, lambda name: notebook_inputs(_source(name).stem))
     parser.add_argument("--params", type=Path, metavar="FILE", help="parameters in YAML or JSON")
     parser.add_argument(
         "--scenarios", type=Path, metavar="FILE", help="a table: a notebook per row"
@@ -40,9 +41,9 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _run_one(source: Path, values: dict[str, Any], options: argparse.Namespace) -> int:
+    from perishlib._core.model import Model
     from perishlib._runner.execution import execute_all
     from perishlib._runner.scenarios import prepare
-    from perishlib.models._model import Model
 
     job, scenario = prepare(source, options.out, source.stem, values)
     (failure,) = execute_all([job])
@@ -60,7 +61,7 @@ def _run_table(source: Path, values: dict[str, Any], options: argparse.Namespace
     from perishlib._tables.reading import open_table
     from perishlib._tables.writing import write_table
 
-    inputs, target = _catalog.notebook_inputs(source.stem), options.out / "summary.csv"
+    inputs, target = notebook_inputs(source.stem), options.out / "summary.csv"
     file = open_table(options.scenarios, inputs._parameters(), options.encoding, options.sheet)
     if target.exists() and target.samefile(file.path):
         raise InputError(f"The summary would replace {file.path}. Choose another --out.")
@@ -73,13 +74,13 @@ def _run_table(source: Path, values: dict[str, Any], options: argparse.Namespace
 
 
 def _names() -> list[str]:
-    return [name for name in _catalog.notebook_names() if name != "index"]
+    return [name for name in notebook_names() if name != "index"]
 
 
 def _source(name: str) -> Path:
     if name.endswith(".ipynb"):
-        _catalog.known(Path(name).stem, _names(), "notebook")
+        known(Path(name).stem, _names(), "notebook")
         return Path(name)
-    if name in _catalog.model_names() and name not in _names():
+    if name in model_names() and name not in _names():
         raise InputError(f"{name} has no notebook of its own. Use 'perishlib solve {name}'.")
-    return _catalog.NOTEBOOKS / f"{_catalog.known(name, _names(), 'notebook')}.ipynb"
+    return NOTEBOOKS / f"{known(name, _names(), 'notebook')}.ipynb"

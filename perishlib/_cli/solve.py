@@ -9,9 +9,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from perishlib import _catalog
 from perishlib._cli.options import add_scenario_options, preview, settings
-from perishlib._errors import InputError
+from perishlib._core.errors import InputError
+from perishlib.models._catalog import find_model, model_names
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,9 +20,9 @@ if TYPE_CHECKING:
 def register(commands: Any) -> None:
     summary = "find the best policy for one scenario, or for each row of a table"
     parser = commands.add_parser("solve", help=summary, description=summary, add_help=False)
-    parser.add_argument("name", metavar="NAME", help=", ".join(_catalog.model_names()))
+    parser.add_argument("name", metavar="NAME", help=", ".join(model_names()))
     parser.add_argument("file", metavar="FILE", nargs="?", help="a CSV, TSV or xlsx table")
-    add_scenario_options(parser, _catalog.model)
+    add_scenario_options(parser, find_model)
     parser.add_argument("--out", type=Path, metavar="FILE", help="write a .csv, .tsv or .xlsx file")
     parser.set_defaults(handler=solve)
 
@@ -33,7 +33,7 @@ def solve(options: argparse.Namespace) -> None:
     from perishlib._tables.solving import solve_file, solve_table
     from perishlib._tables.writing import write_csv, write_table
 
-    model, file, words = _catalog.model(options.name), options.file, options.set
+    model, file, words = find_model(options.name), options.file, options.set
     if file is None and words and "=" not in words[-1] and Path(words[-1]).exists():
         *words, file = words  # --set swallowed it
     if file and options.out and options.out.exists() and options.out.samefile(file):
@@ -77,7 +77,7 @@ def _counting(chunks: "Iterable[pd.DataFrame]", notes: Counter[str]) -> "Iterato
 
 
 def _one_result(row: "pd.DataFrame", outputs: Any) -> str:
-    from perishlib.models._result import Result
+    from perishlib._core.result import Result
 
     return repr(Result(outputs, row.iloc[0].to_dict()))
 

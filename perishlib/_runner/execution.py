@@ -16,7 +16,7 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from tqdm import tqdm
 
-from perishlib._errors import InputError
+from perishlib._core.errors import InputError
 from perishlib._runner import cores
 from perishlib._tables.writing import replacing
 

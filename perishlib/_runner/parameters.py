@@ -9,7 +9,7 @@ from typing import Any
 
 import yaml
 
-from perishlib._errors import InputError
+from perishlib._core.errors import InputError
 from perishlib._tables.encoding import detect_encoding
 
 

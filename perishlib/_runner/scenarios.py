@@ -7,30 +7,31 @@ from typing import Any
 
 import pandas as pd
 
-from perishlib import _catalog, _values
-from perishlib._errors import InputError, InputWarning
+from perishlib._core.errors import InputError, InputWarning
+from perishlib._core.inputs import Inputs
+from perishlib._core.model import Model
+from perishlib._core.values import checked_scenario, convert
+from perishlib._runner.catalog import notebook_inputs
 from perishlib._runner.execution import Job, execute_all
 from perishlib._runner.parameters import defaults
 from perishlib._tables.reading import RowErrors, TableFile
 from perishlib._tables.scenarios import beside, match_columns, read_values, table_mark
-from perishlib.models._inputs import Inputs
-from perishlib.models._model import Model
 
 MAX_SCENARIOS = 1000
 
 
 def prepare(source: Path, out: Path, name: str, values: Mapping[str, Any]) -> tuple[Job, Inputs]:
     """A job whose parameters are converted and checked, and the scenario they describe."""
-    inputs = _catalog.notebook_inputs(source.stem)
-    given = _values.convert(inputs, values)
-    scenario = _values.scenario(inputs, defaults(source) | given)
+    inputs = notebook_inputs(source.stem)
+    given = convert(inputs, values)
+    scenario = checked_scenario(inputs, defaults(source) | given)
     return Job(source, out, name, {key: getattr(scenario, key) for key in given}), scenario
 
 
 def run_table(source: Path, out: Path, file: TableFile, fixed: Mapping[str, Any]) -> pd.DataFrame:
     """Execute a notebook per row once every row is known to be good, and summarise them."""
-    inputs, errors = _catalog.notebook_inputs(source.stem), RowErrors()
-    fixed = _values.convert(inputs, fixed)
+    inputs, errors = notebook_inputs(source.stem), RowErrors()
+    fixed = convert(inputs, fixed)
     columns = match_columns(inputs, file.columns, fixed)
     if not columns:
         raise InputError(f"No column of {file.path} is a parameter of {source.stem}: {file.header}")

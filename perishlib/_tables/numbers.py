@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from perishlib._values import ambiguity, read_number
-from perishlib.models._parameters import Array, Parameter
+from perishlib._core.parameters import Array, Parameter
+from perishlib._core.values import ambiguity, read_number
 
 _NAMES = {".": "point", ",": "comma"}
 _PLAIN = str.maketrans("", "", "0123456789+-eE.")

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from perishlib._errors import InputError
+from perishlib._core.errors import InputError
 from perishlib._tables.numbers import decimal_mark, to_numbers
 from perishlib._tables.sources import Source, sources
 from perishlib._tables.writing import unguard

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from perishlib._errors import InputError, InputWarning
+from perishlib._core.errors import InputError, InputWarning
+from perishlib._core.inputs import Inputs, shown
+from perishlib._core.parameters import Array
 from perishlib._tables.numbers import decimal_mark, to_numbers
 from perishlib._tables.reading import RowErrors, find_column, key
-from perishlib.models._inputs import Inputs, shown
-from perishlib.models._parameters import Array
 
 _TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "totale", "totaal", "suma"}
 

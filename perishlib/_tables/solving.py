@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from perishlib import _catalog, _values
-from perishlib._errors import InputError
+from perishlib._core.errors import InputError
+from perishlib._core.model import Model
+from perishlib._core.values import convert
 from perishlib._tables.reading import RowErrors, open_table
 from perishlib._tables.scenarios import beside, match_columns, read_values, table_mark
-from perishlib.models._model import Model
+from perishlib.models._catalog import find_model
 
 
 def solve_table(
@@ -47,10 +48,10 @@ def solve_table(
     0  007           219.0
     1  012           104.0
     """
-    model = _catalog.model(model) if isinstance(model, str) else model
+    model = find_model(model) if isinstance(model, str) else model
     if not isinstance(table, pd.DataFrame):
         return pd.concat(solve_file(model, Path(table), fixed), ignore_index=True)
-    fixed, errors = _values.convert(model, fixed), RowErrors()
+    fixed, errors = convert(model, fixed), RowErrors()
     columns = match_columns(model, list(table), fixed)
     _require_all(model, {**columns, **fixed})
     values = read_values(model, table, columns, table_mark(model, [table], columns) or ".", errors)
@@ -70,7 +71,7 @@ def solve_file(
 
     Bad rows are raised after the last chunk: keep nothing until the iteration has ended.
     """
-    fixed, errors = _values.convert(model, fixed), RowErrors()
+    fixed, errors = convert(model, fixed), RowErrors()
     file = open_table(path, model._parameters(), encoding, sheet)
     columns = match_columns(model, file.columns, fixed)
     _require_all(

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 from zipfile import ZipFile
 
-from perishlib._errors import InputError, did_you_mean
+from perishlib._core.errors import InputError, did_you_mean
 from perishlib._tables.encoding import detect_encoding
 
 MAX_BYTES = 10**9

@@ -13,7 +13,7 @@ from typing import IO, Any
 
 import pandas as pd
 
-from perishlib._errors import InputError
+from perishlib._core.errors import InputError
 
 XLSX_ROWS = 1_048_575
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}

@@ -1,19 +1,17 @@
-"""The inputs of the case study."""
+"""A shop, and the study that follows from its till log."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from perishlib.models._inputs import Inputs, Rule
-from perishlib.models._parameters import Values, choice, number, text
+from perishlib.bakery._shop import Shop
 
 if TYPE_CHECKING:
     from perishlib.bakery._study import Study
 
 
 @dataclass(frozen=True, kw_only=True)
-class Bakery(Inputs):
+class Bakery(Shop):
     """One item of a shop that can bake once more during the day, and the shop's till log.
 
     The default prices and costs are illustrations, not estimates: give your own.
@@ -25,56 +23,12 @@ class Bakery(Inputs):
     ('Croissant', ['Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday', 'Sunday'])
     """
 
-    sales_file: str | None = text(
-        "till log: CSV, TSV or xlsx", default=None, if_absent="the synthetic log"
-    )
-    item: str = text("item to plan for", default="Bread")
-    price: Values = number("p", "money / unit", "selling price", at_least=0, default=3.5)
-    unit_cost: Values = number("d", "money / unit", "cost of baking one", at_least=0, default=1.4)
-    salvage_value: Values = number("q", "money / unit", "income from one left over", default=0.0)
-    order_cost: Values = number("c", "money", "cost of a second bake", at_least=0, default=2.0)
-    holding_cost: Values = number(
-        "h", "money / unit / hour", "cost of keeping one on the shelf", at_least=0, default=0.02
-    )
-    lead_time: Values = number(
-        "b", "hours", "time from starting a bake to the shelf", at_least=0, at_most=24, default=1.5
-    )
-    opens: Values = number(
-        "", "hour of the day", "opening time; 7.5 is 07:30", at_least=0, at_most=24, default=8.0
-    )
-    closes: Values = number(
-        "", "hour of the day", "closing time", at_least=0, at_most=24, default=18.0
-    )
-    check_every: Values = number(
-        "", "minutes", "time between looks at the shelf", at_least=5, whole=True, default=60
-    )
-    held_out: Values = number(
-        "", "share", "last days, kept for the replay", at_least=0, at_most=0.9, default=0.34
-    )
-    date_order: str = choice(
-        "how to read a date such as 03/04/25", "detect", "day-first", "month-first", "year-first"
-    )
-    swapped_dates: str = choice(
-        "what to do if day and month look swapped in some dates", "refuse", "repair", "keep"
-    )
-    time_zone: str | None = text(
-        "the shop's zone, such as Europe/London, if the log's times carry one",
-        default=None,
-        if_absent="not needed",
-    )
-
     @cached_property
     def study(self) -> "Study":
         """The log, read once, and all that follows from it."""
         from perishlib.bakery._study import Study  # here, because pandas is slow to import
 
         return Study(self)
-
-    def _conflicts(self) -> Iterable[Rule]:
-        for name in ("opens", "closes"):
-            reason = "must fall on a quarter hour, written as a decimal: 7.5 is 07:30"
-            yield name, getattr(self, name) % 0.25 != 0, reason
-        yield "closes", self.closes <= self.opens, "must be after opens, on the 24-hour clock"
 
     def _preflight(self) -> None:
         _ = self.study

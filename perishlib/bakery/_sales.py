@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from perishlib._errors import InputError
-from perishlib.bakery._bakery import Bakery
-from perishlib.bakery._log import find_item, item_key, read_log
-from perishlib.bakery._synthetic import SYNTHETIC_LOG
-from perishlib.models._parameters import Array
+from perishlib._core.errors import InputError
+from perishlib._core.parameters import Array
+from perishlib._sales.log import find_item, item_key, read_log
+from perishlib._sales.synthetic import SYNTHETIC_LOG
+from perishlib.bakery._shop import Shop
 from perishlib.models.reorder._rule import MOST_SALES
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
@@ -30,7 +30,7 @@ class Sales:
     customers: dict[pd.Timestamp, Array]
 
 
-def read_sales(shop: Bakery) -> Sales:
+def read_sales(shop: Shop) -> Sales:
     path = SYNTHETIC_LOG if shop.sales_file is None else Path(shop.sales_file)
     log, notes = read_log(path, shop.date_order, shop.swapped_dates, shop.time_zone)
     keys = log["item"].map({name: item_key(name) for name in log["item"].unique()})
@@ -105,7 +105,7 @@ def _doubts(item: str, others: Collection[str], daily: pd.Series) -> Iterator[st
         )
 
 
-def _split(trading: pd.Series, shop: Bakery) -> tuple[pd.DataFrame, list[str]]:
+def _split(trading: pd.Series, shop: Shop) -> tuple[pd.DataFrame, list[str]]:
     """Each trading day's weekday and use, and remarks on the days that cannot be used."""
     dates = pd.DatetimeIndex(trading.unique(), name="date").sort_values()
     days = pd.DataFrame({"weekday": np.take(WEEKDAYS, dates.day_of_week)}, index=dates)

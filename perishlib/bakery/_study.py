@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from perishlib.bakery._bakery import Bakery
+from perishlib._core.parameters import Array
 from perishlib.bakery._sales import WEEKDAYS, read_sales
+from perishlib.bakery._shop import Shop
 from perishlib.checks.reorder import Day, play
-from perishlib.models._parameters import Array
 from perishlib.models.reorder import Policies, Policy, ReorderRule
 
 _BORROWED_SALES = 20  # the weight of the whole week's shape in each weekday's
@@ -39,6 +39,7 @@ class Study:
 
     Examples
     --------
+    >>> from perishlib.bakery import Bakery
     >>> study = Bakery().study
     >>> study.days.use.value_counts().to_dict()
     {'fit': 71, 'replay': 37}
@@ -46,7 +47,7 @@ class Study:
     {'fixed_plan': 37, 'no_order': 37, 'rule': 37}
     """
 
-    def __init__(self, shop: Bakery) -> None:
+    def __init__(self, shop: Shop) -> None:
         sales = read_sales(shop)
         self._shop, self._customers = shop, sales.customers
         self.item, self.account, self.notes = sales.item, sales.account, sales.notes

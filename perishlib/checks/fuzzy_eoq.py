@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.integrate import simpson, solve_ivp
 
-from perishlib.models._inputs import common_shape, refuse, validated
-from perishlib.models._parameters import Array, Parameter
+from perishlib._core.inputs import common_shape, refuse, validated
+from perishlib._core.parameters import Array, Parameter
 from perishlib.models.fuzzy_eoq import FuzzyEOQ
 
 _LEVELS = 20  # steps of plausibility between 0 and 1

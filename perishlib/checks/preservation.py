@@ -5,7 +5,7 @@ from math import exp
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from perishlib._errors import InputError
+from perishlib._core.errors import InputError
 from perishlib.models.preservation import Preservation
 
 

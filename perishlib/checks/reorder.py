@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from perishlib.models._parameters import Array
+from perishlib._core.parameters import Array
 from perishlib.models.reorder import Policy, ReorderRule
 
 

@@ -8,7 +8,7 @@ from math import exp
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from perishlib.models._parameters import Array
+from perishlib._core.parameters import Array
 from perishlib.models.trapezoid import Trapezoid
 
 __all__ = ["integrate_cycle"]

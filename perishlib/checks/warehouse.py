@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize
 
-from perishlib._errors import InputError
-from perishlib.models._inputs import common_shape, refuse
-from perishlib.models._parameters import Array, Values
+from perishlib._core.errors import InputError
+from perishlib._core.inputs import common_shape, refuse
+from perishlib._core.parameters import Array, Values
 from perishlib.models.warehouse import Warehouse
 
 _MOST_ITEMS = 50

@@ -1,1 +1,1 @@
-"""The correct mathematics, one public module per model. Import the classes from `perishlib`."""
+"""The correct mathematics, one folder per model. Import the classes from `perishlib`."""

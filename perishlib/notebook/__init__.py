@@ -1,7 +1,7 @@
 """What the notebooks share: ``from perishlib import notebook as nb``."""
 
-from perishlib._format import escape, number
-from perishlib._plots import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, breakdown
+from perishlib._core.format import escape, number
+from perishlib._core.plots import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, breakdown
 from perishlib.notebook._display import agreement, figure, notation, say, table
 from perishlib.notebook._replication import comparison, errata, headline, verdicts
 from perishlib.notebook._sliders import explore

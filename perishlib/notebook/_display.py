@@ -14,8 +14,8 @@ import pandas as pd
 from IPython.display import Image, Markdown, display
 from matplotlib.figure import Figure
 
-from perishlib._format import markdown_table, number
-from perishlib.models._inputs import Inputs
+from perishlib._core.format import markdown_table, number
+from perishlib._core.inputs import Inputs
 
 FIGURES_VARIABLE = "PERISHLIB_FIGURES"
 

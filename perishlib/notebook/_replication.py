@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from perishlib._format import markdown_table, number
-from perishlib._ledger import VERDICTS, decimals, entries
+from perishlib._core.format import markdown_table, number
 from perishlib.notebook._display import say
+from perishlib.papers._ledger import VERDICTS, decimals, entries
 from perishlib.papers._record import Erratum, Paper
 
 MARKS = dict(zip(VERDICTS, ["✓", "≈", "✎", "✗", "▽", "?"], strict=True))

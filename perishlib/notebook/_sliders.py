@@ -10,10 +10,10 @@ import matplotlib.pyplot as plt
 import numpy as np
 from IPython.display import display
 
-from perishlib._errors import InputError, InputWarning
-from perishlib._format import number
-from perishlib._values import InputsT
-from perishlib.models._inputs import Inputs
+from perishlib._core.errors import InputError, InputWarning
+from perishlib._core.format import number
+from perishlib._core.inputs import Inputs
+from perishlib._core.values import InputsT
 from perishlib.notebook._display import png
 
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 
-from perishlib import _values
-from perishlib._errors import InputWarning
-from perishlib._format import escape
-from perishlib._plots import STYLE
+from perishlib._core.errors import InputWarning
+from perishlib._core.format import escape
+from perishlib._core.plots import STYLE
+from perishlib._core.values import InputsT, checked_scenario
 from perishlib.notebook._display import say
 
 
@@ -20,7 +20,7 @@ def style() -> None:
     plt.style.use(STYLE)
 
 
-def scenario(model: type[_values.InputsT], variables: Mapping[str, Any]) -> _values.InputsT:
+def scenario(model: type[InputsT], variables: Mapping[str, Any]) -> InputsT:
     """The model that a notebook's parameters describe. Pass it the notebook's ``globals()``.
 
     Numbers that arrive as text are converted. A bad value, or a name that papermill injected but
@@ -31,7 +31,7 @@ def scenario(model: type[_values.InputsT], variables: Mapping[str, Any]) -> _val
     values = {name: variables[name] for name in model._parameters() if name in variables}
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
-        built = _values.scenario(model, values)
+        built = checked_scenario(model, values)
     for message in dict.fromkeys(str(w.message) for w in caught if w.category is InputWarning):
         say(f"**Warning.** {escape(message)}")
     return built

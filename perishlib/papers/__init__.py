@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from perishlib import _catalog
+from perishlib.papers._catalog import all_papers
 
 if TYPE_CHECKING:
     from perishlib.papers._record import Paper
@@ -16,4 +16,4 @@ def records() -> "dict[str, Paper]":
     >>> records()["fuzzy-eoq"].authors
     'Pattnaik'
     """
-    return {paper.name: paper for paper in _catalog.papers()}
+    return {paper.name: paper for paper in all_papers()}

@@ -3,14 +3,22 @@
 import csv
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from importlib.resources import files
 from typing import Literal, TypeAlias
 
-from perishlib.models._model import Model
+from perishlib._core.model import Model
 
 Cell: TypeAlias = tuple[str, str, str]
 """Where a number is printed: the item (such as 'Table 1'), its row, and the quantity."""
+
+
+@cache
+def read_printed(name: str) -> dict[Cell, str]:
+    """The `printed.csv` of the paper of this name."""
+    source = files("perishlib.papers") / name.replace("-", "_") / "printed.csv"
+    rows = csv.DictReader(source.read_text(encoding="utf-8").splitlines())
+    return {(row["item"], row["row"], row["quantity"]): row["printed"] for row in rows}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,9 +77,7 @@ class Paper:
     @cached_property
     def printed(self) -> dict[Cell, str]:
         """Every result the paper prints, with the paper's digits."""
-        source = files("perishlib.papers") / self.name.replace("-", "_") / "printed.csv"
-        rows = csv.DictReader(source.read_text(encoding="utf-8").splitlines())
-        return {(row["item"], row["row"], row["quantity"]): row["printed"] for row in rows}
+        return read_printed(self.name)
 
     @cached_property
     def recomputed(self) -> Mapping[Cell, Recomputed]:

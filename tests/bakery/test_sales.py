@@ -1,7 +1,8 @@
 import pandas as pd
 import pytest
 
-from perishlib import InputError, _values
+from perishlib import InputError
+from perishlib._core.values import checked_scenario
 from perishlib.bakery import Bakery
 
 COLUMNS = ["Date", "Time", "Item", "Qty"]
@@ -99,4 +100,4 @@ def test_refusals_name_the_cause(study, rows, inputs, message):
 @pytest.mark.parametrize("values", [{"item": "Bagel"}, {"sales_file": "no such file.csv"}])
 def test_a_bad_log_or_item_is_refused_before_a_notebook_starts(values):
     with pytest.raises(InputError, match=next(iter(values.values()))):
-        _values.scenario(Bakery, values)
+        checked_scenario(Bakery, values)

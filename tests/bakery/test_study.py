@@ -8,13 +8,13 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from perishlib import _catalog
+from perishlib._runner.catalog import NOTEBOOKS
 from perishlib._runner.execution import Job, execute_all
 from perishlib._runner.parameters import defaults
+from perishlib._sales.synthetic import SYNTHETIC_LOG, synthetic_log
 from perishlib.bakery import Bakery
-from perishlib.bakery._synthetic import SYNTHETIC_LOG, synthetic_log
 
-NOTEBOOK = _catalog.NOTEBOOKS / "bakery.ipynb"
+NOTEBOOK = NOTEBOOKS / "bakery.ipynb"
 SHOP = Bakery(opens=8.5, check_every=30, salvage_value=0.2)
 
 

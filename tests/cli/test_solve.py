@@ -6,7 +6,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from perishlib import FuzzyEOQ, _catalog
+from perishlib import FuzzyEOQ
+from perishlib.models._catalog import model_names
 from tests.samples import SHOP, example
 
 SETTINGS = [f"{name}={value}" for name, value in SHOP.items()]
@@ -92,7 +93,7 @@ def test_plain_help_imports_nothing_heavy():
 
 def test_init_gives_tables_that_solve_and_keeps_edits(cli):
     assert cli("init", "my work")[0] == 0
-    for name in _catalog.model_names():
+    for name in model_names():
         code, out, _ = cli("solve", name, f"my work/{name}.csv")
         model = example(name)
         expected = model.solve().to_frame()[model._objective()]

@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 
 import perishlib
-from perishlib import InputError, _catalog
-from perishlib.models import _decay
+from perishlib import InputError
+from perishlib.models._catalog import model_names
 from tests.samples import example, far_from
 
 pytestmark = pytest.mark.filterwarnings("ignore::perishlib.InputWarning")
 
 
-@pytest.fixture(params=_catalog.model_names())
+@pytest.fixture(params=model_names())
 def model(request):
     return example(request.param)
 
@@ -88,6 +88,6 @@ def test_the_stock_curve_is_accurate_at_every_decay_rate(decay):
     with mpmath.workdps(30):
         needed = mpmath.quad(lambda t: 3 * mpmath.exp(decay * t), [0, 2])
         held = mpmath.quad(lambda t: 3 * (2 - t) * mpmath.exp(decay * t), [0, 2])
-    assert _decay.stock_needed(3, decay, 2) == pytest.approx(float(needed), rel=1e-14)
-    assert _decay.stock_held(3, decay, 2) == pytest.approx(float(held), rel=1e-13)
-    assert _decay.time_to_empty(3, decay, float(needed)) == pytest.approx(2, rel=1e-14)
+    assert decay.stock_needed(3, decay, 2) == pytest.approx(float(needed), rel=1e-14)
+    assert decay.stock_held(3, decay, 2) == pytest.approx(float(held), rel=1e-13)
+    assert decay.time_to_empty(3, decay, float(needed)) == pytest.approx(2, rel=1e-14)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from perishlib import DelayedDecay, InputError, sensitivity
 from perishlib.checks.delayed_decay import integrate
-from perishlib.models import _delayed_decay_cycle, _delayed_decay_search
+from perishlib.models.delayed_decay import _cycle, _search
 from perishlib.papers.delayed_decay import EXAMPLE
 
 FREE = EXAMPLE.replace(cycles=None)
@@ -165,7 +165,7 @@ def test_the_bound_never_exceeds_a_cost_in_its_range():
     low = rng.integers(1, 200, 3000).astype(float)
     high = low + rng.integers(1, 40, 3000)
     with np.errstate(all="ignore"):
-        bound = _delayed_decay_search._cost_and_bound(model, low, high)[1]
+        bound = _search._cost_and_bound(model, low, high)[1]
     least = np.min([cost_of(model, np.minimum(low + i, high - 1)) for i in range(40)], axis=0)
     finite = np.isfinite(least)
     assert (bound[finite] <= least[finite] * (1 + 1e-12)).all()
@@ -227,7 +227,7 @@ def test_what_cannot_be_computed_is_refused(changes):
 
 
 def test_an_unconverged_time_is_refused(monkeypatch):
-    monkeypatch.setattr(_delayed_decay_cycle, "_NEWTON_STEPS", 1)
+    monkeypatch.setattr(_cycle, "_NEWTON_STEPS", 1)
     for model in EXAMPLE, FREE:
         with pytest.raises(InputError):
             model.solve()

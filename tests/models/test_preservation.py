@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from perishlib import InputError, Preservation
+from perishlib._core.model import LOSES_MONEY
 from perishlib.checks.preservation import integrate
-from perishlib.models._model import LOSES_MONEY
-from perishlib.models._preservation_search import best_cycle, gain
+from perishlib.models.preservation._search import best_cycle, gain
 from perishlib.papers.preservation import EXAMPLE
 
 RESPONSES = ["power", "exponential"]

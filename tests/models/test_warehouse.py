@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 from benchmarks.cases import warehouse as benchmark
 from perishlib import InputError, Preservation, Warehouse, sensitivity
 from perishlib.checks.warehouse import general_solver, integrate
-from perishlib.models._warehouse_items import cycle_and_gain
+from perishlib.models.warehouse._items import cycle_and_gain
 from perishlib.papers.preservation import WAREHOUSE
 
 both_bases = pytest.mark.parametrize("basis", ["average", "peak"])

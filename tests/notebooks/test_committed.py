@@ -7,14 +7,15 @@ import nbformat
 import papermill
 import pytest
 
-from perishlib import _catalog
+from perishlib._runner.catalog import NOTEBOOKS, notebook_inputs, notebook_names
 from perishlib._runner.parameters import defaults
+from perishlib.papers._catalog import find_paper, paper_names
 
-FIGURES = _catalog.NOTEBOOKS.parent / "figures"
+FIGURES = NOTEBOOKS.parent / "figures"
 
 
 def read(name):
-    return nbformat.read(_catalog.NOTEBOOKS / f"{name}.ipynb", 4)
+    return nbformat.read(NOTEBOOKS / f"{name}.ipynb", 4)
 
 
 def outputs(name):
@@ -28,7 +29,7 @@ def page(name):
     )
 
 
-@pytest.mark.parametrize("name", _catalog.notebook_names())
+@pytest.mark.parametrize("name", notebook_names())
 def test_was_executed_from_top_to_bottom_without_complaint(name):
     counts = [cell.execution_count for cell in read(name).cells if cell.cell_type == "code"]
     assert counts == list(range(1, len(counts) + 1))
@@ -37,16 +38,16 @@ def test_was_executed_from_top_to_bottom_without_complaint(name):
     assert read(name).metadata.keys() == {"kernelspec", "language_info"}
 
 
-@pytest.mark.parametrize("name", _catalog.notebook_names())
+@pytest.mark.parametrize("name", notebook_names())
 def test_the_committed_figures_are_those_in_the_notebook(name):
     shown = [o.data["image/png"] for o in outputs(name) if "image/png" in o.get("data", {})]
     saved = [path.read_bytes() for path in FIGURES.glob(f"{name}/*.png")]
     assert sorted(map(base64.b64decode, shown)) == sorted(saved)
 
 
-@pytest.mark.parametrize("name", _catalog.paper_names())
+@pytest.mark.parametrize("name", paper_names())
 def test_shows_every_figure_table_and_erratum_of_its_paper(name):
-    paper, text = _catalog.paper(name), page(name)
+    paper, text = find_paper(name), page(name)
     numbered = {path.name for path in FIGURES.glob(f"{name}/figure-*.png")}
     assert numbered == {f"figure-{n + 1}.png" for n in range(paper.figures)}
     assert all(re.search(rf"(#|\*\*).*Table {n + 1}\b", text) for n in range(paper.tables))
@@ -55,10 +56,10 @@ def test_shows_every_figure_table_and_erratum_of_its_paper(name):
     assert [value for value in paper.printed.values() if value not in digits] == []
 
 
-@pytest.mark.parametrize("name", sorted(set(_catalog.notebook_names()) - {"index"}))
+@pytest.mark.parametrize("name", sorted(set(notebook_names()) - {"index"}))
 def test_papermill_sees_every_parameter(name):
     path, declared = (
-        _catalog.NOTEBOOKS / f"{name}.ipynb",
-        _catalog.notebook_inputs(name)._parameters(),
+        NOTEBOOKS / f"{name}.ipynb",
+        notebook_inputs(name)._parameters(),
     )
     assert defaults(path).keys() == papermill.inspect_notebook(path).keys() == declared.keys()

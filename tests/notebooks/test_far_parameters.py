@@ -5,9 +5,11 @@ import re
 import nbformat
 import pytest
 
-from perishlib import _catalog
+from perishlib._runner.catalog import NOTEBOOKS
 from perishlib._runner.execution import Job, execute_all
 from perishlib._runner.parameters import defaults
+from perishlib.models._catalog import find_model
+from perishlib.papers._catalog import paper_names
 from tests.samples import far_from
 
 SOLUTION = re.compile(r"<details>.*?</details>", re.DOTALL)
@@ -29,16 +31,16 @@ def replication(notebook):
 
 
 @pytest.mark.filterwarnings("ignore::perishlib.InputWarning")
-@pytest.mark.parametrize("name", _catalog.paper_names())
+@pytest.mark.parametrize("name", paper_names())
 def test_far_parameters_and_worked_solutions(name, tmp_path):
-    source = _catalog.NOTEBOOKS / f"{name}.ipynb"
+    source = NOTEBOOKS / f"{name}.ipynb"
     notebook = nbformat.read(source, 4)
     solutions = SOLUTION.findall("\n".join(cell.source for cell in notebook.cells))
     assert len(solutions) >= 3
     notebook.cells += [nbformat.v4.new_code_cell(code) for code in CODE.findall("".join(solutions))]
     nbformat.write(notebook, tmp_path / "with-solutions.ipynb")
 
-    start = _catalog.model(name)(**defaults(source))
+    start = find_model(name)(**defaults(source))
     sources = [tmp_path / "with-solutions.ipynb", source]
     jobs = [
         Job(path, tmp_path, f"draw-{seed}", far_from(start, seed)._values())

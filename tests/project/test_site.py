@@ -8,7 +8,7 @@ from urllib.parse import unquote, urlsplit
 import pytest
 from bs4 import BeautifulSoup
 
-from perishlib import _catalog
+from perishlib.papers._catalog import all_papers
 
 ROOT = Path(__file__).parents[2]
 
@@ -48,5 +48,5 @@ def test_no_tex_is_left_in_the_prose(pages):
 
 def test_the_errata_page_has_every_erratum(pages):
     (page,) = (page for path, page in pages.items() if path.name == "errata.html")
-    keys = {key for paper in _catalog.papers() for key in paper.errata}
+    keys = {key for paper in all_papers() for key in paper.errata}
     assert keys <= {code.text for code in page.select("code")}

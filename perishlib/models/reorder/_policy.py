@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from perishlib.models._parameters import Array
+from perishlib._core.parameters import Array
 
 if TYPE_CHECKING:
     import pandas as pd

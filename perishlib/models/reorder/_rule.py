@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from perishlib._errors import InputError
-from perishlib.models._inputs import Inputs, Rule, validated
-from perishlib.models._parameters import Array, Parameter, Values, number
+from perishlib._core.errors import InputError
+from perishlib._core.inputs import Inputs, Rule, validated
+from perishlib._core.parameters import Array, Parameter, Values, number
 from perishlib.models.reorder import _shelf
 from perishlib.models.reorder._policy import Policies, Policy
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import gammaln, xlogy
 
-from perishlib.models._parameters import Array
+from perishlib._core.parameters import Array
 
 
 def most_customers(mean: float) -> int:

@@ -1,13 +1,12 @@
 """The paper's example and its printed results, recomputed."""
 
-from typing import TYPE_CHECKING
+import pandas as pd
 
-import perishlib
+from perishlib._core.sensitivity import sensitivity
 from perishlib.models.delayed_decay import DelayedDecay
-from perishlib.papers._record import Cell, Recomputed
+from perishlib.papers._record import Cell, Recomputed, read_printed
 
-if TYPE_CHECKING:
-    import pandas as pd
+_PRINTED = read_printed("delayed-decay")
 
 EXAMPLE = DelayedDecay(
     demand_rate=600,
@@ -24,7 +23,7 @@ EXAMPLE = DelayedDecay(
 )
 
 
-def table_2() -> "pd.DataFrame":
+def table_2() -> pd.DataFrame:
     """The paper's sensitivity table beside its recomputation, one row per setting.
 
     Returns
@@ -38,20 +37,18 @@ def table_2() -> "pd.DataFrame":
     >>> round(float(table_2().least_cost["D = 600"]))
     73210
     """
-    import pandas as pd
-
     names = {declared.symbol: name for name, declared in EXAMPLE._parameters().items()}
     settings = {}
-    for (item, row, quantity), digits in _printed().items():
+    for (item, row, quantity), digits in _PRINTED.items():
         if (item, quantity) == ("Table 2", "stock-out time"):
             symbol, value = row.split(" = ")
-            cost = _printed()[item, row, "cost"]
+            cost = _PRINTED[item, row, "cost"]
             settings[row] = (names[symbol], float(value), float(digits), float(cost))
     columns = ["parameter", "value", "printed_time", "printed_cost"]
     table = pd.DataFrame.from_dict(settings, orient="index", columns=columns)
 
     sweeps = {name: rows.value for name, rows in table.groupby("parameter", sort=False)}
-    best = perishlib.sensitivity(EXAMPLE).table(**sweeps)
+    best = sensitivity(EXAMPLE).table(**sweeps)
     return table.rename_axis("setting").assign(
         cost_at_printed_time=scenarios(table).evaluate(table.printed_time).cost,
         best_time=best.stockout_time.to_numpy(),
@@ -59,7 +56,7 @@ def table_2() -> "pd.DataFrame":
     )
 
 
-def scenarios(rows: "pd.DataFrame") -> DelayedDecay:
+def scenarios(rows: pd.DataFrame) -> DelayedDecay:
     """The example, with one scenario for each of these rows of `table_2`."""
     changes = {
         name: rows.value.where(rows.parameter == name, getattr(EXAMPLE, name)).to_numpy()
@@ -74,7 +71,7 @@ def recompute() -> dict[Cell, Recomputed]:
         for row in table_2().itertuples()
     }
     best = EXAMPLE.solve()
-    printed = EXAMPLE.evaluate(float(_printed()["Text", "optimum", "stock-out time"]))
+    printed = EXAMPLE.evaluate(float(_PRINTED["Text", "optimum", "stock-out time"]))
     rows["Text", "optimum"] = best.stockout_time, best.cost, printed.cost
 
     found = {}
@@ -86,9 +83,3 @@ def recompute() -> dict[Cell, Recomputed]:
             corrected=least, reconstructed=at_printed_time, erratum="printed-costs"
         )
     return found
-
-
-def _printed() -> dict[Cell, str]:
-    from perishlib.papers.delayed_decay import PAPER  # which is built from this module
-
-    return PAPER.printed

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from perishlib.models._parameters import Array, Values
+from perishlib._core.parameters import Array, Values
 from perishlib.models.delayed_decay import DelayedDecay
 
 

@@ -26,7 +26,7 @@ def recompute() -> dict[Cell, Recomputed]:
 
 
 def _sensitivity_tables() -> Iterator[tuple[str, str, str, Recomputed]]:
-    from perishlib import sensitivity  # brings in pandas, which importing the record should not
+    from perishlib._core.sensitivity import sensitivity  # brings in pandas
 
     for item, sweeps in SWEEPS.items():
         for (name, value), optimum in sensitivity(EXAMPLE).table(**sweeps).iterrows():

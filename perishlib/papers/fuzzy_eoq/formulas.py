@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from perishlib.models._parameters import Values
+from perishlib._core.parameters import Values
 from perishlib.models.fuzzy_eoq import FuzzyEOQ
 
 

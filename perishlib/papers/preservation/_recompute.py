@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from perishlib._sensitivity import sensitivity
-from perishlib.models._decay import stock_needed
-from perishlib.models._parameters import Array
-from perishlib.papers._record import Cell, Recomputed
+from perishlib._core.decay import stock_needed
+from perishlib._core.parameters import Array
+from perishlib._core.sensitivity import sensitivity
+from perishlib.papers._record import Cell, Recomputed, read_printed
 from perishlib.papers.preservation._example import EXAMPLE
 
 COLUMNS = {
@@ -43,10 +43,8 @@ def printed_table() -> pd.DataFrame:
     >>> printed_table().loc[0.1].tolist()
     [1.14, 239.62, 7.25, 228536.2, 292063.0]
     """
-    from perishlib.papers.preservation import PAPER
-
     rows: dict[float, dict[str, float]] = {}
-    for (item, row, quantity), digits in PAPER.printed.items():
+    for (item, row, quantity), digits in read_printed("preservation").items():
         if item == "Table 1":
             rows.setdefault(float(row.removeprefix("d = ")), {})[COLUMNS[quantity]] = float(digits)
     return pd.DataFrame(rows).T.rename_axis("demand_rate")

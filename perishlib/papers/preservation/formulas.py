@@ -5,8 +5,8 @@ The cost functions are here to be compared with ``Preservation.evaluate``, not t
 
 import numpy as np
 
-from perishlib._errors import InputError
-from perishlib.models._parameters import Array, Values
+from perishlib._core.errors import InputError
+from perishlib._core.parameters import Array, Values
 from perishlib.models.preservation import Preservation
 
 __all__ = ["conditions", "equation_7", "equation_9", "equation_14"]

@@ -2,7 +2,7 @@
 
 import warnings
 
-from perishlib._errors import InputWarning
+from perishlib._core.errors import InputWarning
 from perishlib.models.trapezoid import Trapezoid
 
 EXAMPLE = Trapezoid(

@@ -46,7 +46,7 @@ def _example(item: str) -> dict[str, Recomputed]:
 
 
 def _tables() -> dict[Cell, Recomputed]:
-    from perishlib._sensitivity import sensitivity  # brings in pandas
+    from perishlib._core.sensitivity import sensitivity  # brings in pandas
 
     cells = {}
     for (name, value), best in sensitivity(EXAMPLE).table(**SWEEPS).iterrows():

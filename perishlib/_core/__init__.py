@@ -1,0 +1,1 @@
+"""What every model stands on: parameters, inputs, results, errors, formatting and plots."""

@@ -1,0 +1,136 @@
+"""A frozen set of declared inputs that is valid from the moment it exists."""
+
+import copy
+import dataclasses
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+
+from perishlib._core.errors import InputError, did_you_mean
+from perishlib._core.parameters import Array, Parameter
+
+Rule: TypeAlias = tuple[str, Any, str]
+"""The input to blame, a mask of the scenarios at fault, and the reason."""
+
+
+def shown(value: Any) -> str:
+    """A value as an error message quotes it."""
+    return f"{value:.15g}" if isinstance(value, float) else repr(value)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One reason for refusing an input, for all the scenarios it applies to."""
+
+    name: str
+    value: Any
+    where: Array
+    reason: str
+
+    def describe(self, index: tuple[int, ...], label: str = "") -> str:
+        """The problem in one scenario."""
+        if not self.name:
+            return f"scenario {label}: {self.reason}" if label else self.reason
+        value = self.value
+        if isinstance(value, np.ndarray):
+            value = np.broadcast_to(value, self.where.shape).item(index)
+        return f"{self.name}{label} = {shown(value)}: {self.reason}"
+
+    def __str__(self) -> str:
+        found = np.argwhere(self.where)
+        first = found[0].tolist()
+        others = f" (and {len(found) - 1:,} more)" if len(found) > 1 else ""
+        return self.describe(tuple(first), str(first) if first else "") + others
+
+
+def refuse(rules: Iterable[Rule], values: Mapping[str, Any]) -> None:
+    """Raise one error that lists every broken rule."""
+    problems = []
+    with np.errstate(all="ignore"):
+        for name, broken, reason in rules:
+            if np.any(broken):
+                value: Any = values.get(name)
+                shape = np.broadcast_shapes(np.shape(broken), np.shape(value))
+                problems.append(Problem(name, value, np.broadcast_to(broken, shape), reason))
+    if problems:
+        raise InputError("\n".join(map(str, problems)), problems)
+
+
+def validated(parameters: Mapping[str, Parameter], values: Mapping[str, Any]) -> dict[str, Any]:
+    """The values as they are stored, or an error naming each one that is out of range."""
+    stored, rules = {}, []
+    for name, parameter in parameters.items():
+        stored[name], bad = parameter.convert(values[name])
+        rules.append((name, bad, f"must be {parameter.allowed}"))
+    refuse(rules, stored)
+    return stored
+
+
+def common_shape(values: Mapping[str, Any]) -> tuple[int, ...]:
+    """The shape that the values broadcast to."""
+    shapes = {name: value.shape for name, value in values.items() if isinstance(value, np.ndarray)}
+    try:
+        return np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if shape)
+        raise InputError(f"These shapes do not broadcast together: {listed}") from None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Inputs:
+    """Base of every dataclass whose fields are declared with `number`, `choice` or `text`."""
+
+    def __post_init__(self) -> None:
+        vars(self).update(validated(self._parameters(), vars(self)))
+        common_shape(self._values())
+        refuse(self._as_arrays()._conflicts(), vars(self))
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some inputs changed."""
+        self._require_known(changes.keys() - {field.name for field in dataclasses.fields(self)})
+        return dataclasses.replace(self, **changes)
+
+    def _varied(self, **changes: Any) -> Self:
+        """`replace` for sensitivity studies and sliders, where one input may carry others along."""
+        return self.replace(**changes)
+
+    def _conflicts(self) -> Iterable[Rule]:
+        """Rules that tie inputs together. Numbers arrive as arrays that broadcast."""
+        return ()
+
+    def _preflight(self) -> None:
+        """Raise whatever `InputError` a notebook run on these inputs would meet later."""
+
+    @classmethod
+    def _parameters(cls) -> dict[str, Parameter]:
+        declared = (field for field in dataclasses.fields(cls) if "parameter" in field.metadata)
+        return {field.name: field.metadata["parameter"] for field in declared}
+
+    @classmethod
+    def _require_known(cls, names: Iterable[Any]) -> None:
+        known = cls._parameters()
+        if unknown := [str(name) for name in names if name not in known]:
+            lines = [f"{name!r} is not a parameter.{did_you_mean(name, known)}" for name in unknown]
+            raise InputError("\n".join([*lines, f"The parameters are: {', '.join(known)}."]))
+
+    def _values(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self._parameters()}
+
+    def _numbers(self) -> dict[str, Array]:
+        """The numeric inputs that were given, as float arrays."""
+        return {
+            name: np.asarray(getattr(self, name), dtype=float)
+            for name, parameter in self._parameters().items()
+            if parameter.kind == "number" and getattr(self, name) is not None
+        }
+
+    def _with(self, **changes: Any) -> Self:
+        """Like `replace`, without validation: for values known to be good."""
+        changed = copy.copy(self)
+        vars(changed).update(changes)
+        return changed
+
+    def _as_arrays(self) -> Self:
+        return self._with(**self._numbers())

@@ -1,0 +1,143 @@
+"""What every model shares: broadcasting, working in blocks, and refusing a non-answer."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+from typing import Any, ClassVar, Self, TypeAlias
+
+import numpy as np
+
+from perishlib._core.inputs import Inputs, Rule, common_shape, refuse, validated
+from perishlib._core.parameters import Array, Parameter
+from perishlib._core.result import Output, Result
+
+Figures: TypeAlias = dict[str, Array]
+Note: TypeAlias = tuple[Any, str]
+"""A mask of scenarios, and a sentence to attach to their results."""
+
+LOSES_MONEY = "Even the best policy loses money."
+OUT_OF_RANGE = (
+    "these inputs lead to numbers too large or too small to compute with; "
+    "check that they all use the same units"
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model(Inputs):
+    """Base of the models.
+
+    A model declares its fields and `_outputs`, and writes `_best_policy` and `_outcome` for a
+    block of scenarios: there, every number is a 1-D float array and every choice a single word.
+    """
+
+    _outputs: ClassVar[Mapping[str, Output]]
+    _block_size: ClassVar[int] = 8192  # bounds memory, and keeps temporaries in the cache
+    _items_share_last_axis: ClassVar[bool] = False  # if so, that axis is one joint problem
+
+    def solve(self) -> Result:
+        """The globally best policy and what it leads to.
+
+        Raises
+        ------
+        InputError
+            If no finite optimum exists. The message says why.
+        """
+        refuse(self._as_arrays()._no_optimum(), vars(self))
+
+        def best(block: Self) -> Figures:
+            policy = block._best_policy()
+            return policy | block._outcome(**policy)
+
+        return self._result(self._in_blocks(best), optimal=True)
+
+    def _best_policy(self) -> Figures:
+        """The arguments of `_outcome` at the optimum; NaN where a search did not converge."""
+        raise NotImplementedError
+
+    def _outcome(self, *args: Any, **policy: Any) -> Figures:
+        """Every output that the policy does not itself hold."""
+        raise NotImplementedError
+
+    def _no_optimum(self) -> Iterable[Rule]:
+        """Valid inputs for which any policy can be beaten."""
+        return ()
+
+    def _infeasible(self, *args: Any, **policy: Any) -> Iterable[Rule]:
+        """Limits on a policy, beyond being finite and not negative."""
+        return ()
+
+    def _notes(self, figures: Figures, optimal: bool) -> Iterable[Note]:
+        """What a user should be told beside the figures."""
+        return ()
+
+    def _objective(self) -> str:
+        """The name of the output that `solve` optimises."""
+        return next(name for name, output in self._outputs.items() if output.role == "objective")
+
+    def _per_scenario(self, result: Result) -> Figures:
+        """The result with one value per scenario, for models whose scenarios hold many items."""
+        return dict(result)
+
+    def _preflight(self) -> None:
+        self.solve()
+
+    def _evaluate(self, **policy: Any) -> Result:
+        """The body of a model's `evaluate`."""
+        policy = self._checked(policy)
+        figures = self._in_blocks(lambda block, **part: part | block._outcome(**part), **policy)
+        return self._result(figures, optimal=False)
+
+    def _checked(self, policy: dict[str, Any]) -> Figures:
+        limits = {name: Parameter(at_least=0, whole=self._outputs[name].whole) for name in policy}
+        arrays = {name: np.asarray(v, dtype=float) for name, v in validated(limits, policy).items()}
+        common_shape(self._values() | arrays)
+        refuse(self._as_arrays()._infeasible(**arrays), vars(self) | arrays)
+        return arrays
+
+    def _in_blocks(self, compute: Callable[..., Figures], **extra: Array) -> Figures:
+        """Call `compute(block, **extra)` on each block, and give its figures the inputs' shape."""
+        shape = common_shape(self._values() | extra)
+        numbers = {k: np.broadcast_to(v, shape).reshape(-1) for k, v in self._numbers().items()}
+        extra = {k: np.broadcast_to(v, shape).reshape(-1) for k, v in extra.items()}
+        figures = {} if prod(shape) else {name: np.empty(0) for name in self._outputs}
+        with np.errstate(all="ignore"):  # _result refuses whatever is not finite
+            for words, rows in self._blocks(shape):
+                block = self._with(**words, **{k: v[rows] for k, v in numbers.items()})
+                for name, values in compute(
+                    block, **{k: v[rows] for k, v in extra.items()}
+                ).items():
+                    if name not in figures:
+                        figures[name] = np.empty(prod(shape))
+                    figures[name][rows] = values
+        return {name: values.reshape(shape) for name, values in figures.items()}
+
+    def _blocks(self, shape: tuple[int, ...]) -> Iterator[tuple[dict[str, str], Array]]:
+        """Flat indices of the scenarios, a few at a time, grouped by the choices they make."""
+        mixed = {
+            name: parameter.options
+            for name, parameter in self._parameters().items()
+            if parameter.kind == "choice" and isinstance(getattr(self, name), np.ndarray)
+        }
+        for combination in product(*mixed.values()):
+            words = dict(zip(mixed, combination, strict=True))
+            chosen = np.ones(shape, dtype=bool)
+            for name, word in words.items():
+                chosen &= getattr(self, name) == word
+            rows = np.flatnonzero(chosen)
+            for start in range(0, rows.size, self._block_size):
+                yield words, rows[start : start + self._block_size]
+
+    def _result(self, figures: Figures, optimal: bool) -> Result:
+        finite = np.ones(common_shape(figures), dtype=bool)
+        for name in self._outputs:
+            finite &= np.isfinite(figures[name])
+        refuse([("", ~finite, OUT_OF_RANGE)], {})
+
+        # Each combination of notes is worded once, and shared by the scenarios it applies to.
+        sentences, combination = [""], np.zeros(finite.shape, dtype=int)
+        with np.errstate(all="ignore"):
+            for applies, sentence in self._as_arrays()._notes(figures, optimal):
+                combination += len(sentences) * np.asarray(applies)
+                sentences += [f"{earlier} {sentence}".lstrip() for earlier in sentences]
+        return Result(self._outputs, figures, np.array(sentences, dtype=object)[combination])

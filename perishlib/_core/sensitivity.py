@@ -1,0 +1,171 @@
+"""How the optimum of any model moves with its inputs."""
+
+import warnings
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from perishlib._core.errors import InputError, InputWarning, did_you_mean
+from perishlib._core.inputs import common_shape
+from perishlib._core.model import Model
+from perishlib._core.parameters import Array, Values
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_ELASTICITY_STEP = 1e-4
+
+
+def sensitivity(model: Model, output: str | None = None, change: float = 0.1) -> "Sensitivity":
+    """Study how the optimum of one scenario responds to its inputs.
+
+    Every point is solved afresh. A point whose inputs the model refuses is left empty.
+
+    Parameters
+    ----------
+    model
+        Any model, holding one scenario.
+    output
+        The figure that elasticities, tornado plots and maps follow. The objective by default.
+    change
+        How far tables and tornado plots move each input, as a share of its value.
+
+    Examples
+    --------
+    >>> from perishlib import FuzzyEOQ
+    >>> classical = FuzzyEOQ(demand_rate=1200, decay_rate=0, price=125, unit_cost=100,
+    ...                      holding_cost=5, order_cost=200)
+    >>> study = sensitivity(classical, "order_quantity")
+    >>> study.table(order_cost=[50, 200]).order_quantity.round().tolist()
+    [155.0, 310.0]
+    >>> study.elasticities("demand_rate").round(3).to_dict()
+    {'demand_rate': 0.5}
+    """
+    output = output or model._objective()
+    if output not in model._outputs:
+        raise InputError(f"The result has no {output!r}.{did_you_mean(output, model._outputs)}")
+    if len(common_shape(model._values())) > model._items_share_last_axis:
+        raise InputError("A sensitivity study starts from one scenario, not an array of them.")
+    if not 0 < change < 1:
+        raise InputError(f"change = {change}: must be above 0 and below 1")
+    model.solve()  # refuses a starting point that has no optimum
+    return Sensitivity(model, output, change)
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """The views that `sensitivity` offers.
+
+    For a warehouse, a change applies to every item, and figures are summed over the items;
+    those that cannot be (times and shares) are averaged.
+    """
+
+    model: Model
+    output: str
+    change: float
+
+    def table(self, **values: Values) -> pd.DataFrame:
+        """The optimum as each named input takes each of its values, one input at a time.
+
+        With no arguments, every input goes down and up by `change`. The index is
+        (parameter, value); for an input that differs by item, the value is the items' mean.
+        """
+        self.model._require_known(values)
+        sweeps = {name: self._points(points) for name, points in values.items()}
+        sweeps = sweeps or {name: self._around(name, self.change) for name in self._names(())}
+        parts = {
+            name: self._solve(**{name: points}).set_axis(_per_point(points))
+            for name, points in sweeps.items()
+        }
+        return pd.concat(parts, names=["parameter", "value"])
+
+    def elasticities(self, *names: str) -> pd.Series:
+        """Per cent change in the output for a one per cent rise in each input, largest first.
+
+        Whole-number inputs move by one unit. At the edge of its range, an input moves one way.
+        Inputs that are zero have no elasticity and are left out, as are all if the output is zero.
+        """
+        found = {}
+        for name in self._names(names):
+            points = self._around(name, _ELASTICITY_STEP)
+            x, y = _per_point(points), self._solve(**{name: points})[self.output].to_numpy()
+            low, high = np.flatnonzero(np.isfinite(y))[[0, -1]]
+            if low < high and y[1] != 0:
+                found[name] = (y[high] - y[low]) / abs(y[1]) * abs(x[1]) / (x[high] - x[low])
+        rounded = pd.Series(found, dtype=float, name="elasticity").round(6) + 0  # no noise, no -0
+        return rounded.sort_values(key=lambda values: -values.abs(), kind="stable")
+
+    def grid(self, **two: Values) -> pd.DataFrame:
+        """The output at each pair of values: the first input across, the second down."""
+        self.model._require_known(two)
+        if len(two) != 2:
+            raise InputError(f"A map takes exactly two parameters, not {len(two)}.")
+        across, down = (pd.Index(np.ravel(values), name=name) for name, values in two.items())
+        pairs = dict(zip(two, map(self._points, np.meshgrid(across, down)), strict=True))
+        cells = self._solve(**pairs)[self.output].to_numpy().reshape(len(down), len(across))
+        return pd.DataFrame(cells, index=down, columns=across)
+
+    def tornado(self, *names: str, ax: "Axes | None" = None) -> "Axes":
+        """Plot the output's swing as each input goes down and up by `change`."""
+        from perishlib._core.plots import tornado
+
+        swings = {}
+        for name in self._names(names):
+            down, base, up = self._solve(**{name: self._around(name, self.change)})[self.output]
+            swings[name] = (down - base, up - base)
+        return tornado(swings, self.change, f"Change in {self._label(self.output)}", ax)
+
+    def map(self, *, ax: "Axes | None" = None, **two: Values) -> "Axes":
+        """Plot `grid` as a heat map."""
+        from perishlib._core.plots import heat_map
+
+        grid = self.grid(**two)
+        across, down = (self._label(name) for name in two)
+        return heat_map(grid, across, down, self._label(self.output), ax)
+
+    def _label(self, name: str) -> str:
+        declared: dict[str, Any] = {**self.model._outputs, **self.model._parameters()}
+        return f"{name} ({declared[name].unit})" if declared[name].unit else name
+
+    def _names(self, chosen: tuple[str, ...]) -> list[str]:
+        """The chosen inputs, or all of them, that can move by a share of their value."""
+        self.model._require_known(chosen)
+        numbers = self.model._numbers()
+        return [name for name in chosen or numbers if np.any(numbers.get(name, 0))]
+
+    def _points(self, values: Values) -> Array:
+        """Values along a new first axis, ahead of any axis of items."""
+        return np.reshape(values, (-1, 1) if self.model._items_share_last_axis else -1)
+
+    def _around(self, name: str, share: float) -> Array:
+        base = self.model._numbers()[name]
+        step = share * np.abs(base)
+        if self.model._parameters()[name].whole:
+            step = np.maximum(1, np.round(step))
+        return base + step * self._points([-1, 0, 1])
+
+    def _solve(self, **points: Array) -> pd.DataFrame:
+        """One row per point, empty where the model refuses it."""
+        count = len(next(iter(points.values())))
+        kept = np.arange(count)
+        while kept.size:
+            try:
+                with warnings.catch_warnings(action="ignore", category=InputWarning):
+                    result = self.model._varied(**{k: v[kept] for k, v in points.items()}).solve()
+            except InputError as error:
+                if not error._problems:
+                    raise
+                where = error._problems[0].where
+                kept = kept[~where.reshape(len(where), -1).any(axis=1)] if where.ndim else kept[:0]
+            else:
+                figures = self.model._per_scenario(result)
+                return pd.DataFrame(figures, index=kept).reindex(range(count))
+        return pd.DataFrame(np.nan, index=range(count), columns=list(self.model._outputs))
+
+
+def _per_point(points: Array) -> Array:
+    """One label for each point."""
+    rows = points.reshape(len(points), -1)
+    return rows[:, 0] if rows.shape[1] == 1 else rows.mean(axis=1)

@@ -1,0 +1,85 @@
+"""Turn values as people type them into the values that a model takes."""
+
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from perishlib._core.errors import InputError
+from perishlib._core.inputs import Inputs
+from perishlib._core.parameters import Parameter
+
+InputsT = TypeVar("InputsT", bound=Inputs)
+
+_GAPS = " '’\u00a0\u202f\u2009"
+
+
+def _pattern(point: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?P<gap>[{thousands}{_GAPS}])(?:\d{{2,3}}(?P=gap))*\d{{3}}"
+    digits = rf"(?:{grouped}|\d+)(?:[{point}]\d*)?|[{point}]\d+"
+    return re.compile(rf"(?P<number>[+-]?(?:{digits})(?:[eE][+-]?\d{{1,3}})?)\s*(?P<percent>%)?")
+
+
+_NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_CURRENCY = re.compile(r"^([+-]?)[$€£¥₹]\s*|\s*[$€£¥₹]$")
+
+
+def read_number(text: str, point: str) -> float | None:
+    """The number that `text` spells with this decimal mark, if it spells one.
+
+    >>> read_number("1.234,5", ","), read_number("5%", "."), read_number("0,05", ".")
+    (1234.5, 0.05, None)
+    """
+    bare = _CURRENCY.sub(r"\1", text.strip().replace("−", "-"), count=1)
+    if bare.startswith("(") and bare.endswith(")"):  # an accountant's negative
+        bare = "-" + _CURRENCY.sub(r"\1", bare[1:-1], count=1)
+    if not (match := _NUMBER[point].fullmatch(bare)):
+        return None
+    digits = match["number"].replace(match["gap"], "") if match["gap"] else match["number"]
+    return float(Decimal(digits.replace(point, ".")).scaleb(-2 if match["percent"] else 0))
+
+
+def ambiguity(text: str) -> str:
+    """Why a number such as 1,500 cannot be read without knowing the decimal mark."""
+    small, large = sorted(read_number(text, point) or 0 for point in ".,")
+    return f"could mean {small:g} or {large:g}"
+
+
+def from_text(name: str, value: Any, parameter: Parameter) -> Any:
+    """One value from a command line, a parameter file or papermill. The model checks its range."""
+    if isinstance(value, list | tuple | dict):
+        raise InputError(f"{name} = {value!r}: must be a single value, {parameter.allowed}")
+    if parameter.kind == "text":
+        return value if value is None else str(value)
+    if not isinstance(value, str):
+        return value
+    word = value.strip().lower()
+    if not parameter.required and parameter.default is None and word in ("", "none", "null"):
+        return None
+    if parameter.kind == "choice":
+        return word
+    with_point, with_comma = read_number(value, "."), read_number(value, ",")
+    if "," in value and None not in (with_point, with_comma):
+        raise InputError(f"{name} = {value!r}: {ambiguity(value)}; write it without the comma")
+    return next((found for found in (with_point, with_comma) if found is not None), value)
+
+
+def convert(inputs: type[Inputs], values: Mapping[str, Any]) -> dict[str, Any]:
+    """Apply `from_text` to each value, reporting all unknown names or unreadable values at once."""
+    inputs._require_known(values)
+    converted, errors = {}, []
+    for name, value in values.items():
+        try:
+            converted[name] = from_text(name, value, inputs._parameters()[name])
+        except InputError as error:
+            errors.append(str(error))
+    if errors:
+        raise InputError("\n".join(errors))
+    return converted
+
+
+def checked_scenario(inputs: type[InputsT], values: Mapping[str, Any]) -> InputsT:
+    """One scenario from typed values, checked as far as it can be before a notebook runs."""
+    built = inputs(**convert(inputs, values))
+    built._preflight()
+    return built

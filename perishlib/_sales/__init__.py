@@ -1,0 +1,1 @@
+"""A sales log in, tidy sales out."""

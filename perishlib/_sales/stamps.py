@@ -1,0 +1,132 @@
+"""Read dates and times as tills and spreadsheets write them, without guessing."""
+
+import re
+from contextlib import suppress
+from datetime import date
+from zoneinfo import ZoneInfo, available_timezones
+
+import numpy as np
+import pandas as pd
+
+from perishlib._core.errors import InputError, did_you_mean
+
+ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
+_MONTHS = (
+    "january", "february", "march", "april", "may", "june",
+    "july", "august", "september", "october", "november", "december",
+)  # fmt: skip
+_FILLER = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|of|at|t")
+_CLOCK = re.compile(
+    r"(?<![\d:+])(?P<hour>\d\d?)"
+    r"(?:[:h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?|(?=\s*[ap]\.?m))"
+    r"\s*(?:(?P<half>[ap])\.?m\.?)?"
+    r"\s*(?P<utc>z|utc|gmt)?\s*(?:(?P<sign>[+-])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?)?$",
+    re.IGNORECASE,
+)
+_LONGEST = 80  # characters in a date and time
+
+
+def split(stamps: pd.Series) -> pd.DataFrame:
+    """Each text's `date` part, its time of day in `seconds`, and its `offset` from UTC."""
+    codes, texts = pd.factorize(stamps)
+    parts = pd.DataFrame(map(_split, texts), columns=["date", "seconds", "offset"])
+    return parts.take(codes).set_axis(stamps.index)
+
+
+def _split(text: str) -> tuple[str, float, float]:
+    if len(text) > _LONGEST:
+        return "", np.nan, np.nan
+    if not (clock := _CLOCK.search(text)):
+        return text, np.nan, np.nan
+    hour, minute, second, hours, minutes = (
+        int(part or 0) for part in clock.group("hour", "minute", "second", "hours", "minutes")
+    )
+    valid = hour <= (12 if clock["half"] else 23) and minute < 60 and second < 60
+    if clock["half"]:
+        hour = hour % 12 + 12 * (clock["half"].lower() == "p")
+    offset = (3600 * hours + 60 * minutes) * (-1 if clock["sign"] == "-" else 1)
+    return (
+        text[: clock.start()].strip(),
+        3600 * hour + 60 * minute + second if valid else np.nan,
+        offset if clock["utc"] or clock["sign"] else np.nan,
+    )
+
+
+def read_dates(texts: pd.Series, order: str) -> pd.Series:
+    """The dates, NaT where unreadable, in the one order of day and month that fits them all."""
+    rows = {text: row for row, text in texts.drop_duplicates().items()}
+    readings = {
+        name: {text: found for text in rows if (found := _date(text, layout))}
+        for name, layout in ORDERS.items()
+    }
+    # Mistaking two-digit days for years scatters a log over decades.
+    sane = {n: r for n, r in readings.items() if len({d.year for d in r.values()}) <= 10}
+    readings = {n: r for n, r in readings.items() if n in sane or n == order or not sane}
+    legible = [text for text in rows if any(text in reading for reading in readings.values())]
+    misfits = {
+        name: next((text for text in legible if text not in reading), None)
+        for name, reading in readings.items()
+        if order in ("detect", name)
+    }
+    fits = [name for name, misfit in misfits.items() if misfit is None]
+    if not fits:
+        cases = [f"{text!r} in row {rows[text]} is not {name}" for name, text in misfits.items()]
+        cause = "mix orders of day and month" if order == "detect" else "do not fit date_order"
+        raise InputError(f"The dates {cause}: {'; '.join(cases[:2])}.")
+    for text in legible:
+        if len(meanings := {readings[name][text] for name in fits}) > 1:
+            raise InputError(
+                f"The dates are ambiguous: {text!r} in row {rows[text]} could be "
+                f"{' or '.join(map(spell, sorted(meanings)))}, and no other date shows which. "
+                f"Set date_order to {' or '.join(fits)}."
+            )
+    days = np.array([readings[fits[0]].get(text) for text in rows], dtype="datetime64[s]")
+    return pd.Series(days[pd.factorize(texts)[0]], index=texts.index)
+
+
+def _date(text: str, layout: str) -> date | None:
+    """The date under a layout such as "dmy", which gives way to a month name or a leading year."""
+    text = re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)(?!\d)", r"\1-\2-\3", text.lower())
+    words = [word for word in re.findall(r"\d+|[^\W\d]+", text) if not _FILLER.fullmatch(word)]
+    if len(words) != 3:
+        return None
+    if len(words[0]) == 4 and words[0].isdecimal():
+        layout = "ymd"
+    for place, word in enumerate(words):
+        months = [str(n) for n, name in enumerate(_MONTHS, 1) if name.startswith(word)]
+        if months and len(word) >= 3 and place < 2:
+            words[place] = months[0]
+            year_first = layout == "ymd" and len(words[2]) <= 2
+            layout = "mdy" if place == 0 else "ymd" if year_first else "dmy"
+    with suppress(ValueError, OverflowError):
+        year, month, day = (words[layout.index(letter)] for letter in "ymd")
+        if len(year) == 2:
+            year = ("20" if int(year) < 69 else "19") + year
+        if 1900 < int(year) < 2200:
+            return date(int(year), int(month), int(day))
+    return None
+
+
+def local_times(days: pd.Series, clocks: pd.DataFrame, time_zone: str | None) -> pd.Series:
+    """The moments on the shop's own clock."""
+    moments = days + pd.to_timedelta(clocks.seconds, unit="s")
+    zoned = clocks.offset.notna() & moments.notna()
+    if not zoned.any():
+        return moments
+    if time_zone is None:
+        raise InputError(
+            f"The time in row {zoned.idxmax()} carries a time zone, which may not be the shop's. "
+            "Set time_zone to the shop's, such as Europe/London."
+        )
+    if time_zone not in (zones := available_timezones()):
+        raise InputError(
+            f"time_zone = {time_zone!r}: must be a name such as Europe/London."
+            + did_you_mean(time_zone, sorted(zones))
+        )
+    utc = (moments - pd.to_timedelta(clocks.offset, unit="s")).dt.tz_localize("UTC")
+    return moments.mask(zoned, utc.dt.tz_convert(ZoneInfo(time_zone)).dt.tz_localize(None))
+
+
+def spell(day: date) -> str:
+    """A date that cannot be misread."""
+    return f"{day.day} {_MONTHS[day.month - 1].title()} {day.year}"

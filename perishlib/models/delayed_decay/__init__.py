@@ -1,0 +1,5 @@
+"""Goods that keep for a while and then decay, sold faster from a full shelf."""
+
+from perishlib.models.delayed_decay._model import DelayedDecay
+
+__all__ = ["DelayedDecay"]

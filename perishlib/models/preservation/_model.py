@@ -1,0 +1,161 @@
+"""The inputs, results and limits of `Preservation`."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from perishlib._core.decay import exprel2, stock_needed, time_to_empty
+from perishlib._core.inputs import Rule, common_shape, validated
+from perishlib._core.model import LOSES_MONEY, Figures, Model, Note
+from perishlib._core.parameters import Array, Parameter, Values, choice, number
+from perishlib._core.result import Output, Result
+from perishlib.models.preservation._search import RESPONSES, best_cycle, rival_investment
+
+
+@dataclass(frozen=True, kw_only=True)
+class Preservation(Model):
+    """How much to order, and how much to invest in storage that slows decay.
+
+    Demand is steady, orders arrive at once and stock never runs short. Stock spoils at a rate δ
+    that one investment v, paid once for the horizon, lowers to δ0 / (1 + μv)^α (the ``power``
+    response) or δ0 exp(-μ v^α) (``exponential``). The horizon need not hold a whole number of
+    cycles. A spoiled unit is paid for and also charged at its sale price, as in the paper; set
+    `price` to zero to count only the money spent.
+
+    The optimum is global: at most one investment can beat investing nothing, and `solve` finds it
+    by a bracketed root search and compares the two.
+
+    Examples
+    --------
+    >>> fruit = Preservation(demand_rate=0.1, horizon=365, order_cost=2000, unit_cost=1500,
+    ...                      price=2000, holding_cost=0.01, decay_rate=0.2, investment_effect=0.003)
+    >>> best = fruit.solve()
+    >>> round(best.order_quantity, 2), round(best.investment), round(best.cost)
+    (5.3, 14955, 99276)
+    >>> round(fruit.evaluate(order_quantity=1.14, investment=0).cost)
+    295123
+    """
+
+    demand_rate: Values = number("d", "units / time", "demand", above=0)
+    horizon: Values = number("T", "time", "planning horizon, which one investment covers", above=0)
+    order_cost: Values = number("K", "money", "cost of placing an order", at_least=0)
+    unit_cost: Values = number("c", "money / unit", "purchase cost", at_least=0)
+    price: Values = number("s", "money / unit", "sale price, lost on spoiled units", at_least=0)
+    holding_cost: Values = number("h", "money / unit / time", "cost of storage", at_least=0)
+    decay_rate: Values = number("δ_0", "1 / time", "decay rate with no investment", at_least=0)
+    investment_effect: Values = number(
+        "μ", "1 / money", "strength of the response (per money^α if exponential)", at_least=0
+    )
+    investment_exponent: Values = number(
+        "α", "", "exponent of the response", at_least=0, at_most=1e6, default=1.0
+    )
+    response: Values = choice("how decay falls with investment", *RESPONSES)
+
+    _outputs: ClassVar[Mapping[str, Output]] = {
+        "order_quantity": Output("policy", "units", "size of each order"),
+        "investment": Output("policy", "money", "spent once to slow decay"),
+        "cycle_time": Output("policy", "time", "time between orders"),
+        "cost": Output("objective", "money", "total over the horizon"),
+        "cost_of_ordering": Output("cost", "money", "placing orders"),
+        "cost_of_purchasing": Output("cost", "money", "all units bought, sold or spoiled"),
+        "cost_of_holding": Output("cost", "money", "storage"),
+        "cost_of_decay": Output("cost", "money", "spoiled units, at the sale price"),
+        "cost_of_investment": Output("cost", "money", "the investment"),
+        "reduced_decay_rate": Output("service", "1 / time", "decay rate after the investment"),
+        "average_stock": Output("service", "units", "stock, averaged over a cycle"),
+        "waste_share": Output("service", "share", "part of each order that spoils"),
+    }
+
+    def evaluate(self, order_quantity: Values, investment: Values) -> Result:
+        """What any policy leads to."""
+        return self._evaluate(order_quantity=order_quantity, investment=investment)
+
+    def stock(self, time: Values, order_quantity: Values, investment: Values) -> Values:
+        """The stock at `time`, when the first order arrives at time zero."""
+        when = validated({"time": Parameter(at_least=0)}, {"time": time})
+        result = self.evaluate(order_quantity, investment)
+        common_shape(when | {"the scenarios": result.cycle_time})
+        left = result.cycle_time - when["time"] % result.cycle_time
+        return stock_needed(self.demand_rate, result.reduced_decay_rate, left)
+
+    def _best_policy(self) -> Figures:
+        rival = rival_investment(
+            RESPONSES[self.response],
+            *(self.horizon, self.investment_effect, self.investment_exponent, self.decay_rate),
+            *(self.demand_rate, self.order_cost, self.holding_cost, self.unit_cost + self.price),
+        )
+        investments = np.stack([np.zeros_like(rival), rival])
+        decay = self._decay(investments)
+        carrying = self.holding_cost + decay * (self.unit_cost + self.price)
+        cycle = best_cycle(self.demand_rate, self.order_cost, carrying, decay)
+        lots = stock_needed(self.demand_rate, decay, cycle)
+        # With the best lot, the costs that a policy can change come to carrying * lot a unit time.
+        without, with_rival = self.horizon * carrying * lots + investments
+        corner = without <= with_rival  # false for a failed search, whose NaN is then refused
+        return {
+            "order_quantity": np.where(corner, lots[0], lots[1]),
+            "investment": np.where(corner, 0.0, rival),
+        }
+
+    def _decay(self, investment: Array) -> Array:
+        cut = RESPONSES[self.response].cut
+        return self.decay_rate * np.exp(
+            -cut(investment, self.investment_effect, self.investment_exponent)
+        )
+
+    def _outcome(self, order_quantity: Array, investment: Array) -> Figures:
+        decay = self._decay(investment)
+        cycle = time_to_empty(self.demand_rate, decay, order_quantity)
+        stock = self.demand_rate * cycle * exprel2(decay * cycle)
+        costs = {
+            "cost_of_ordering": self.horizon / cycle * self.order_cost,
+            "cost_of_purchasing": self.horizon / cycle * self.unit_cost * order_quantity,
+            "cost_of_holding": self.horizon * self.holding_cost * stock,
+            "cost_of_decay": self.horizon * self.price * decay * stock,
+            "cost_of_investment": investment,
+        }
+        return costs | {
+            "cycle_time": cycle,
+            "cost": np.sum(np.broadcast_arrays(*costs.values()), axis=0),
+            "reduced_decay_rate": decay,
+            "average_stock": stock,
+            "waste_share": decay * stock / (self.demand_rate + decay * stock),
+        }
+
+    def _no_optimum(self) -> Iterable[Rule]:
+        yield (
+            "order_cost",
+            self.order_cost == 0,
+            "when orders are free, a smaller lot never costs more, so no lot size is best",
+        )
+        yield (
+            "holding_cost",
+            (self.holding_cost == 0)
+            & ((self.decay_rate == 0) | (self.unit_cost + self.price == 0)),
+            "when neither storage nor decay costs anything, a larger lot never costs more, "
+            "so no lot size is best",
+        )
+        yield (
+            "investment_exponent",
+            (self.investment_exponent == 0)
+            & (self.response == "exponential")
+            & (self.investment_effect > 0)
+            & (self.decay_rate > 0),
+            "with the exponential response, any investment however small then buys the whole "
+            "cut in decay, so none is best",
+        )
+
+    def _infeasible(self, order_quantity: Array, investment: Array) -> Iterable[Rule]:
+        yield "order_quantity", order_quantity == 0, "must be above 0"
+
+    def _notes(self, figures: Figures, optimal: bool) -> Iterable[Note]:
+        if optimal:
+            spent = figures["cost"] - figures["cost_of_decay"]
+            sales = self.price * self.demand_rate * self.horizon
+            yield (self.price > 0) & (spent > sales), LOSES_MONEY
+        yield (
+            figures["cycle_time"] > self.horizon,
+            "One order outlasts the horizon, which is charged only its share of the cycle's cost.",
+        )

@@ -1,0 +1,5 @@
+"""Several items that share one warehouse (Filina-Dawidowicz and Postan)."""
+
+from perishlib.models.warehouse._model import Warehouse
+
+__all__ = ["Warehouse"]
