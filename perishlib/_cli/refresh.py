@@ -38,6 +38,8 @@ def _without_run_details(notebook: nbformat.NotebookNode) -> nbformat.NotebookNo
     }
     for cell in notebook.cells:
         cell.metadata = {k: v for k, v in cell.metadata.items() if k in _AUTHORED and v}
+        if "hide-input" in cell.metadata.get("tags", ()):  # the tag folds it only on the site
+            cell.metadata.jupyter = {"source_hidden": True}
         for output in cell.get("outputs", ()):
             output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
     return notebook

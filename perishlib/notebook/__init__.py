@@ -3,7 +3,7 @@
 from perishlib._core.format import escape, number
 from perishlib._core.plots import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, breakdown
 from perishlib.notebook._display import agreement, figure, notation, say, table
-from perishlib.notebook._replication import comparison, errata, headline, verdicts
+from perishlib.notebook._replication import beside, comparison, errata, headline, verdicts
 from perishlib.notebook._sliders import explore
 from perishlib.notebook._start import scenario, style
 
@@ -16,6 +16,7 @@ __all__ = [
     "RED",
     "SKY",
     "agreement",
+    "beside",
     "breakdown",
     "comparison",
     "errata",

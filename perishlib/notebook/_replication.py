@@ -6,21 +6,55 @@ import pandas as pd
 
 from perishlib._core.format import markdown_table, number
 from perishlib.notebook._display import say
-from perishlib.papers._ledger import VERDICTS, decimals, entries
-from perishlib.papers._record import Erratum, Paper
+from perishlib.papers._errata import CHOICES, FORMULAS, RESULTS, Erratum
+from perishlib.papers._ledger import VERDICTS, entries
+from perishlib.papers._record import Paper, decimals, half_digit
 
 MARKS = dict(zip(VERDICTS, ["✓", "≈", "✎", "✗", "▽", "?"], strict=True))
 
 
+_GROUPS = {  # what each group of errata means, and the heads of its two sides
+    RESULTS: ("Numbers or stated results that differ from ours.", "Printed", "Recomputed"),
+    FORMULAS: (
+        "We read the paper as text, so the fault may lie in our copy and not in the original.",
+        "In our copy",
+        "As we read it",
+    ),
+    CHOICES: ("These are not errors, but know them before you act.", "The paper", "An alternative"),
+}
+
+
 def headline(paper: Paper) -> None:
-    """Show the citation and the result of the replication."""
-    verdicts = entries(paper).verdict
-    counts = verdicts.value_counts()
-    tally = ", ".join(f"{counts[v]} {v} {MARKS[v]}" for v in VERDICTS if v in counts)
-    say(
-        f"> {paper.citation}\n\n**{paper.finding}**\n\n"
-        f"Verdicts on its {len(verdicts)} printed results: {tally}."
-    )
+    """Show the citation, the result of the replication, and the few causes that matter."""
+    causes = "\n".join(f"- {e.headline}" for e in paper.errata.values() if e.headline)
+    say(f"> {paper.citation}\n\n**{paper.finding}**\n\n{causes}")
+
+
+def beside(paper: Paper, item: str, caption: str = "", **computed: pd.DataFrame) -> None:
+    """Show an item as printed, beside tables that the notebook has computed.
+
+    Each keyword heads a table with some of the rows and columns of ``paper.table(item)``. Its
+    numbers take the paper's digits, and are bold where they then differ from the printed ones.
+    """
+    printed = {(row, name): d for (at, row, name), d in paper.printed.items() if at == item}
+    first = next(iter(computed.values()))
+    header, rows = [" "], {row: [row] for row in first.index}
+    for name in first:
+        tables = {label: table for label, table in computed.items() if name in table}
+        header += [f"{name},<br>{label.replace('_', ' ')}" for label in ["printed", *tables]]
+        for row, cells in rows.items():
+            digits = printed.get((row, name))
+            cells.append(digits or "–")
+            cells += [_against(digits, table.at[row, name]) for table in tables.values()]
+    say(f"{caption}\n\n{markdown_table(header, rows.values(), right=range(1, len(header)))}")
+
+
+def _against(printed: str | None, value: float) -> str:
+    if printed is None or pd.isna(value):
+        return number(value)
+    shown = _like(printed, value)
+    agrees = abs(float(printed) - value) <= half_digit(printed) * (1 + 1e-9)
+    return shown if agrees else f"**{shown}**"
 
 
 def verdicts() -> None:
@@ -44,8 +78,10 @@ def _wide(rows: pd.DataFrame) -> str:
     lines: dict[str, dict[str, str]] = {}
     for entry in rows.itertuples():
         label = entry.row if rows["item"].nunique() == 1 else f"{entry.item} {entry.row}"
-        route = [f"[{_like(entry, entry.reconstructed)}]"] if _took_another_route(entry) else []
-        ours = _like(entry, entry.corrected)
+        route = (
+            [f"[{_like(entry.printed, entry.reconstructed)}]"] if _took_another_route(entry) else []
+        )
+        ours = _like(entry.printed, entry.corrected)
         parts = [f"{MARKS[entry.verdict]}&nbsp;{_printed(entry)}", *route, f"*{ours}*"]
         lines.setdefault(label, {})[entry.quantity] = "<br>".join(parts)
     cells = [[label, *(line.get(q, "") for q in quantities)] for label, line in lines.items()]
@@ -62,8 +98,8 @@ def _long(rows: pd.DataFrame) -> str:
             ", ".join(filter(None, [entry.item, entry.row])),
             entry.quantity,
             _printed(entry),
-            _like(entry, entry.reconstructed),
-            _like(entry, entry.corrected),
+            _like(entry.printed, entry.reconstructed),
+            _like(entry.printed, entry.corrected),
             f"{MARKS[entry.verdict]}&nbsp;{entry.verdict}",
         ]
         for entry in rows.itertuples()
@@ -76,26 +112,46 @@ def _printed(entry: Any) -> str:
     return entry.printed if entry.verdict in ("match", "rounding") else f"**{entry.printed}**"
 
 
-def _like(entry: Any, value: float) -> str:
+def _like(printed: str, value: float) -> str:
     """A computed value, to the digits that the paper prints, or to two if those would all be 0."""
     if pd.isna(value):
         return "–"
-    shown = f"{value:.{decimals(entry.printed)}f}"
-    return shown if float(shown) or not float(entry.printed) else number(value, 2)
+    shown = f"{value:.{decimals(printed)}f}"
+    return shown if float(shown) or not float(printed) else number(value, 2)
 
 
 def _took_another_route(entry: Any) -> bool:
-    return _like(entry, entry.reconstructed) not in ("–", _like(entry, entry.corrected))
+    return _like(entry.printed, entry.reconstructed) not in (
+        "–",
+        _like(entry.printed, entry.corrected),
+    )
 
 
 def errata(paper: Paper, *keys: str) -> None:
-    """Show these errata, or all: printed beside corrected, the evidence, and what it costs."""
-    say("\n\n".join(erratum_markdown(paper.errata[key]) for key in keys or paper.errata))
+    """Show these errata in full; or, with no keys, all of them, folded and in their groups."""
+    say("\n\n".join(erratum_markdown(paper.errata[key]) for key in keys) or appendix(paper))
+
+
+def appendix(paper: Paper) -> str:
+    parts = []
+    for group, (meaning, *_) in _GROUPS.items():
+        if members := [e for e in paper.errata.values() if e.group == group]:
+            parts.append(f"**{group}.** {meaning}")
+        for e in members:
+            parts.append(f"<details><summary>{e.title}</summary>\n\n{_body(e)}\n\n</details>")
+    return "\n\n".join(parts)
 
 
 def erratum_markdown(erratum: Erratum) -> str:
-    sides = markdown_table(["Printed", "Corrected"], [[erratum.printed, erratum.corrected]])
-    return (
-        f"**{erratum.title}** ({erratum.where}; {erratum.kind}, `{erratum.key}`)\n\n{sides}\n\n"
-        f"{erratum.evidence}\n\n*What it costs.* {erratum.consequence}"
-    )
+    return f"**{erratum.title}**\n\n{_body(erratum)}"
+
+
+def _body(erratum: Erratum) -> str:
+    parts = [f"{erratum.where} ({erratum.kind}, `{erratum.key}`)"]
+    if erratum.printed:
+        sides = [side.replace("\n", "<br>") for side in (erratum.printed, erratum.corrected)]
+        parts.append(markdown_table(_GROUPS[erratum.group][1:], [sides]))
+    parts.append(erratum.evidence)
+    if erratum.consequence:
+        parts.append(f"*What it costs.* {erratum.consequence}")
+    return "\n\n".join(parts)

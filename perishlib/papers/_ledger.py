@@ -7,16 +7,17 @@ import pandas as pd
 
 from perishlib._tables.writing import replacing
 from perishlib.papers._catalog import find_paper, paper_names
-from perishlib.papers._record import Paper, Recomputed
+from perishlib.papers._record import Paper, Recomputed, decimals, half_digit
 
 VERDICTS = {
-    "match": "agrees with the corrected value to the printed digits",
-    "rounding": "off by no more than rounded inputs or a solver's tolerance explain",
-    "misprint": "a slip in one cell: the slip gives the printed value, or most digits are right",
-    "derivation-error": "a named mistake gives the printed value",
-    "not-optimal": "the printed policy is feasible, and a better one is shown",
-    "unexplained": "none of these",
+    "match": "agrees with the right value in every printed digit",
+    "rounding": "computed from rounded numbers in the paper, and off by no more than they explain",
+    "misprint": "the slip that we name gives the printed value, or most digits are right",
+    "derivation-error": "the mistake that we name gives the printed value",
+    "not-optimal": "belongs to a feasible policy, and a better one is shown",
+    "unexplained": "we name no cause, or the numbers do not bear out the one we name",
 }
+_CAUSE_DIGITS = 6  # significant; a slip that gives this many is the cause, whatever the rest
 
 
 def ledger(*names: str) -> pd.DataFrame:
@@ -32,7 +33,9 @@ def ledger(*names: str) -> pd.DataFrame:
     DataFrame
         `printed` keeps the paper's digits. `reconstructed` follows the authors' route, slips
         included, and is empty where none is known. `corrected` is the right answer. `gap` is what
-        is left: printed less reconstructed, or less corrected where no route is known.
+        is left: printed less reconstructed, or less corrected where no route is known, and
+        `relative_gap` is that as a share of the computed value. `relative_error` is printed less
+        corrected, as a share of corrected.
 
     Examples
     --------
@@ -58,7 +61,8 @@ def scorecard(*names: str) -> pd.DataFrame:
 def write_ledger(path: Path, *names: str) -> None:
     """Write the ledger as CSV, to more digits than any paper prints."""
     rows = ledger(*names)
-    rows["gap"] = rows.gap.map("{:.4g}".format)
+    for column in ("gap", "relative_gap", "relative_error"):
+        rows[column] = rows[column].map("{:.4g}".format, na_action="ignore")
     with replacing(path) as file:
         rows.to_csv(file, index=False, float_format="%.11g", lineterminator="\n")
 
@@ -75,31 +79,38 @@ def entries(paper: Paper) -> pd.DataFrame:
             (paper.name, *cell, *numbers, outcome, erratum, float(printed) - _nearest(found))
         )
     columns = "paper item row quantity printed reconstructed corrected verdict erratum gap"
-    return pd.DataFrame(rows, columns=columns.split()).astype({"reconstructed": float})
+    frame = pd.DataFrame(rows, columns=columns.split()).astype({"reconstructed": float})
+    nearest, right = frame.reconstructed.fillna(frame.corrected), frame.corrected
+    return frame.assign(
+        relative_gap=_share(frame.gap, nearest),
+        relative_error=_share(frame.printed.astype(float) - right, right),
+    )
+
+
+def _share(gap: pd.Series, base: pd.Series) -> pd.Series:
+    """Empty only if a number that should be zero is not."""
+    return (gap / base.abs().where(base != 0)).mask(gap == 0, 0.0)
 
 
 def verdict(printed: str, found: Recomputed, kind: str) -> str:
-    """The first verdict whose evidence holds. Naming an erratum is never enough."""
-    half_digit = 0.5 * 10.0 ** -decimals(printed) * (1 + 1e-9)  # a tie may round either way
+    """Whether the number holds; if not, its erratum's `kind` if the numbers bear that out."""
+    tolerance = half_digit(printed) * (1 + 1e-9)  # a tie may round either way
 
     def agrees(value: float | None, slack: float) -> bool:
-        return value is not None and abs(float(printed) - value) <= half_digit + slack
+        return value is not None and abs(float(printed) - value) <= tolerance + slack
 
     if agrees(found.corrected, 0):
         return "match"
     if agrees(found.corrected, found.slack):
         return "rounding"
-    reproduced = agrees(found.reconstructed, found.slack)
+    enough = 0.5 * 10.0 ** (Decimal(printed).adjusted() + 1 - _CAUSE_DIGITS)
+    reproduced = agrees(found.reconstructed, max(found.slack, enough - tolerance))
     evidence = {
         "misprint": reproduced or _most_digits_agree(printed, _nearest(found)),
         "derivation-error": reproduced,
         "not-optimal": found.regret > 0 and (reproduced or found.reconstructed is None),
     }
     return kind if evidence.get(kind) else "unexplained"
-
-
-def decimals(printed: str) -> int:
-    return -int(Decimal(printed).as_tuple().exponent)
 
 
 def _nearest(found: Recomputed) -> float:

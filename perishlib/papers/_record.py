@@ -3,11 +3,17 @@
 import csv
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cache, cached_property
+from decimal import Decimal
+from functools import cache, cached_property, reduce
 from importlib.resources import files
-from typing import Literal, TypeAlias
+from itertools import product
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
 
 from perishlib._core.model import Model
+from perishlib.papers._errata import Erratum
 
 Cell: TypeAlias = tuple[str, str, str]
 """Where a number is printed: the item (such as 'Table 1'), its row, and the quantity."""
@@ -21,31 +27,30 @@ def read_printed(name: str) -> dict[Cell, str]:
     return {(row["item"], row["row"], row["quantity"]): row["printed"] for row in rows}
 
 
-@dataclass(frozen=True, kw_only=True)
-class Erratum:
-    """One difference between a paper and its recomputation. Texts are Markdown.
+def half_digit(printed: str) -> float:
+    """The most that rounding to these digits can have moved a number.
 
-    The first four kinds can be a printed number's verdict. The others touch no printed number:
-    a `formula` is misprinted but was not used so, a `claim` in the prose does not follow, and
-    `modelling` is a choice that a user of the model should know about.
+    >>> half_digit("7.25"), half_digit("168100")
+    (0.005, 0.5)
     """
+    return 0.5 * 10.0 ** -decimals(printed)
 
-    key: str
-    kind: Literal[
-        "misprint",
-        "derivation-error",
-        "not-optimal",
-        "unexplained",
-        "formula",
-        "claim",
-        "modelling",
-    ]
-    title: str
-    where: str
-    printed: str
-    corrected: str
-    evidence: str
-    consequence: str  # what it costs someone who follows the paper
+
+def decimals(printed: str) -> int:
+    return -int(Decimal(printed).as_tuple().exponent)
+
+
+def rounding_bound(function: Callable[..., Any], *printed: str) -> Any:
+    """How far a result can move within the rounding of the printed numbers it is computed from.
+
+    This is the only source of a `slack`, in every paper.
+
+    >>> round(rounding_bound(lambda a, b: a * b, "2.0", "30"), 3)
+    2.525
+    """
+    centre = function(*map(float, printed))
+    ends = [(float(p) - half_digit(p), float(p) + half_digit(p)) for p in printed]
+    return reduce(np.maximum, (abs(function(*corner) - centre) for corner in product(*ends)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,14 +59,14 @@ class Recomputed:
 
     corrected: float  # the right answer to the problem that the paper poses
     reconstructed: float | None = None  # along the authors' route, slips included
-    slack: float = 0.0  # derived bound on the effect of rounded inputs or a solver's tolerance
+    slack: float = 0.0  # a `rounding_bound`, if the paper computed it from numbers that it prints
     erratum: str = ""
     regret: float = 0.0  # how much worse the printed policy's objective is than the best
 
 
 @dataclass(frozen=True, kw_only=True)
 class Paper:
-    """A paper's record. Its printed numbers are in `printed.csv`, beside the record."""
+    """A paper's record. `printed.csv` and `errata.md` lie beside it."""
 
     name: str
     authors: str
@@ -86,3 +91,17 @@ class Paper:
     @cached_property
     def errata(self) -> dict[str, Erratum]:
         return {erratum.key: erratum for erratum in self.list_errata()}
+
+    def table(self, item: str, column: str = "printed") -> pd.DataFrame:
+        """One item of the ledger, in the paper's rows and columns.
+
+        `column` is "printed", "reconstructed" or "corrected". A number that is absent is NaN.
+        """
+        rows: dict[str, dict[str, Any]] = {}
+        for cell, digits in self.printed.items():
+            if cell[0] == item:
+                value = digits if column == "printed" else getattr(self.recomputed[cell], column)
+                rows.setdefault(cell[1], {})[cell[2]] = np.nan if value is None else float(value)
+        if not rows:
+            raise KeyError(f"{self.authors} has no item called {item!r}")
+        return pd.DataFrame(list(rows.values()), index=list(rows))

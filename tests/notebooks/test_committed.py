@@ -51,7 +51,8 @@ def test_shows_every_figure_table_and_erratum_of_its_paper(name):
     numbered = {path.name for path in FIGURES.glob(f"{name}/figure-*.png")}
     assert numbered == {f"figure-{n + 1}.png" for n in range(paper.figures)}
     assert all(re.search(rf"(#|\*\*).*Table {n + 1}\b", text) for n in range(paper.tables))
-    assert [key for key in paper.errata if f"`{key}`" not in text] == []
+    standing = [key for key, erratum in paper.errata.items() if erratum.kind != "withdrawn"]
+    assert [key for key in standing if f"`{key}`" not in text] == []
     digits = text.replace(",", "")
     assert [value for value in paper.printed.values() if value not in digits] == []
 

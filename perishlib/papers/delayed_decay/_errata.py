@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from perishlib.papers._record import Erratum
+from perishlib.papers._errata import Erratum
 from perishlib.papers.delayed_decay._results import EXAMPLE, table_2
 from perishlib.papers.delayed_decay.formulas import condition_10, holding_cost_22, terms_15_16
 

@@ -1,8 +1,11 @@
 """Babitski: one emergency order of a product with a fixed shelf life."""
 
+from functools import partial
+
+from perishlib.papers._errata import read_errata
 from perishlib.papers._record import Paper
-from perishlib.papers.emergency_order._errata import list_errata
 from perishlib.papers.emergency_order._example import EXAMPLE, recompute
+from perishlib.papers.emergency_order._facts import facts
 
 __all__ = ["EXAMPLE", "PAPER"]
 
@@ -17,13 +20,10 @@ PAPER = Paper(
         "Sales are random and all stock expires at a known time. "
         "When should one extra order be placed, and for how much?"
     ),
-    finding=(
-        "Every printed number holds, but the method needs care: the printed derivative is wrong, "
-        "and the bound on the order quantity can exclude the optimum."
-    ),
+    finding="Every printed number holds, and so does the optimum.",
     examples={"Numerical example": EXAMPLE},
     figures=0,
     tables=1,
     recompute=recompute,
-    list_errata=list_errata,
+    list_errata=partial(read_errata, "emergency-order", facts),
 )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from perishlib.papers._record import Erratum
+from perishlib.papers._errata import Erratum
 from perishlib.papers.fuzzy_eoq._examples import CLASSICAL, CRISP, EXAMPLE
 from perishlib.papers.fuzzy_eoq.formulas import profit_terms
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from perishlib.papers._record import Erratum
+from perishlib.papers._errata import Erratum
 from perishlib.papers.preservation import formulas
 from perishlib.papers.preservation._example import EXAMPLE
 from perishlib.papers.preservation._recompute import MISPRINTED_ROW, Table, table

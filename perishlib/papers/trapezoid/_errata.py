@@ -6,7 +6,7 @@ from math import log
 import numpy as np
 from scipy.integrate import quad
 
-from perishlib.papers._record import Erratum
+from perishlib.papers._errata import Erratum
 from perishlib.papers.trapezoid import formulas
 from perishlib.papers.trapezoid._examples import EXAMPLE, EXAMPLES
 

@@ -1,0 +1,75 @@
+"""A paper's errata: prose in its `errata.md`, with each computed number filled in."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from importlib.resources import files
+from typing import Any
+
+RESULTS, FORMULAS, CHOICES, WITHDRAWN = (
+    "Errors in results",
+    "Formulas as they appear in our copy",
+    "Modelling choices",
+    "Withdrawn",
+)
+GROUPS = {
+    "misprint": RESULTS,
+    "derivation-error": RESULTS,
+    "not-optimal": RESULTS,
+    "unexplained": RESULTS,
+    "claim": RESULTS,  # a result stated in words, which a counter-example refutes
+    "formula": FORMULAS,  # no printed number used it, and converting the paper may have damaged it
+    "modelling": CHOICES,  # no error: something that a user of the model should know
+    "withdrawn": WITHDRAWN,  # the paper is right; the key stays for notebooks that name it
+}
+_SECTIONS = {
+    "Paper": "printed",
+    "Ours": "corrected",
+    "Evidence": "evidence",
+    "What it costs": "consequence",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Erratum:
+    """One difference between a paper and our reading of it. Texts are Markdown."""
+
+    key: str
+    kind: str
+    title: str
+    where: str
+    evidence: str
+    printed: str = ""
+    corrected: str = ""
+    consequence: str = ""  # what it costs someone who follows the paper
+    headline: str = ""  # the cause and its cost in a sentence, if it belongs on the front page
+
+    def __post_init__(self) -> None:
+        if self.kind not in GROUPS:
+            raise ValueError(f"{self.key}: the kind must be one of {', '.join(GROUPS)}")
+        if self.headline and self.group != RESULTS:
+            raise ValueError(f"{self.key}: only an error in results may make a headline")
+
+    @property
+    def group(self) -> str:
+        return GROUPS[self.kind]
+
+
+def read_errata(name: str, facts: Callable[[], Mapping[str, Any]]) -> Iterator[Erratum]:
+    """The errata of the paper of this name. `facts` computes the numbers that they quote."""
+    source = files("perishlib.papers") / name.replace("-", "_") / "errata.md"
+    return parse_errata(source.read_text(encoding="utf-8"), facts())
+
+
+def parse_errata(markdown: str, facts: Mapping[str, Any]) -> Iterator[Erratum]:
+    """Read a `## title`, its `- field: value` lines and its `### sections`, for each erratum.
+
+    `{{ best.cost:,.0f }}` is filled from `facts`, as by `str.format`.
+    """
+    filled = re.sub(r"\{\{ (.+?) \}\}", lambda m: f"{{{m[1]}}}".format_map(facts), markdown)
+    for entry in re.split(r"^## ", filled, flags=re.MULTILINE)[1:]:
+        head, *sections = re.split(r"^### (.+)\n", entry, flags=re.MULTILINE)
+        fields = dict(re.findall(r"^- (\w+): (.+)", head, re.MULTILINE))
+        for heading, text in zip(sections[::2], sections[1::2], strict=True):
+            fields[_SECTIONS[heading]] = text.strip()
+        yield Erratum(title=head.partition("\n")[0], **fields)
