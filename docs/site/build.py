@@ -13,12 +13,11 @@ import perishlib
 from perishlib._core.format import markdown_table
 from perishlib._runner.catalog import NOTEBOOKS, notebook_names
 from perishlib.notebook._display import symbol_markdown
-from perishlib.notebook._replication import erratum_markdown
+from perishlib.notebook._replication import appendix
 from perishlib.papers._catalog import all_papers, paper_names
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
-ONLY_SHOWS = re.compile(r"(nb\.(comparison|errata|explore|verdicts)\(.*(\n    .*)*\s*\)\s*)+")
 
 
 def build(out: str) -> int:
@@ -51,11 +50,6 @@ def write(path: Path, text: str) -> None:
 def notebook(name: str) -> str:
     """The notebook with a link to download it, and on the index the site's navigation."""
     content = json.loads((NOTEBOOKS / f"{name}.ipynb").read_bytes())
-    for number, cell in enumerate(c for c in content["cells"] if c["cell_type"] == "code"):
-        if ONLY_SHOWS.fullmatch("".join(cell["source"])):
-            cell["metadata"]["tags"] = ["remove-input"]
-        elif number == 0:  # fold the imports, so that the finding comes first
-            cell["metadata"]["tags"] = ["hide-input"]
     added = {1: f"{{download}}`Download this notebook <downloads/{name}.ipynb>`"}
     if name == "index":
         added[len(content["cells"]) + 1] = navigation()
@@ -89,7 +83,7 @@ def errata() -> str:
     for paper in all_papers():
         parts += [f"## {paper.authors}", f"> {paper.citation}"]
         parts.append(f"{paper.finding} [The notebook]({paper.name}.ipynb) has the derivations.")
-        parts += map(erratum_markdown, paper.errata.values())
+        parts.append(appendix(paper, folded=False))
     return "\n\n".join(parts)
 
 

@@ -129,20 +129,21 @@ def _took_another_route(entry: Any) -> bool:
 
 def errata(paper: Paper, *keys: str) -> None:
     """Show these errata in full; or, with no keys, all of them, folded and in their groups."""
-    say("\n\n".join(erratum_markdown(paper.errata[key]) for key in keys) or appendix(paper))
+    say("\n\n".join(_in_full(paper.errata[key]) for key in keys) or appendix(paper))
 
 
-def appendix(paper: Paper) -> str:
+def appendix(paper: Paper, folded: bool = True) -> str:
     parts = []
     for group, (meaning, *_) in _GROUPS.items():
         if members := [e for e in paper.errata.values() if e.group == group]:
-            parts.append(f"**{group}.** {meaning}")
+            parts.append(f"**{group}.** {meaning}" if folded else f"### {group}\n\n{meaning}")
         for e in members:
-            parts.append(f"<details><summary>{e.title}</summary>\n\n{_body(e)}\n\n</details>")
+            fold = f"<details><summary>{e.title}</summary>\n\n{_body(e)}\n\n</details>"
+            parts.append(fold if folded else _in_full(e))
     return "\n\n".join(parts)
 
 
-def erratum_markdown(erratum: Erratum) -> str:
+def _in_full(erratum: Erratum) -> str:
     return f"**{erratum.title}**\n\n{_body(erratum)}"
 
 

@@ -9,6 +9,7 @@ import pytest
 
 import perishlib
 from perishlib import InputError
+from perishlib._core.decay import stock_held, stock_needed, time_to_empty
 from perishlib.models._catalog import model_names
 from tests.samples import example, far_from
 
@@ -88,6 +89,6 @@ def test_the_stock_curve_is_accurate_at_every_decay_rate(decay):
     with mpmath.workdps(30):
         needed = mpmath.quad(lambda t: 3 * mpmath.exp(decay * t), [0, 2])
         held = mpmath.quad(lambda t: 3 * (2 - t) * mpmath.exp(decay * t), [0, 2])
-    assert decay.stock_needed(3, decay, 2) == pytest.approx(float(needed), rel=1e-14)
-    assert decay.stock_held(3, decay, 2) == pytest.approx(float(held), rel=1e-13)
-    assert decay.time_to_empty(3, decay, float(needed)) == pytest.approx(2, rel=1e-14)
+    assert stock_needed(3, decay, 2) == pytest.approx(float(needed), rel=1e-14)
+    assert stock_held(3, decay, 2) == pytest.approx(float(held), rel=1e-13)
+    assert time_to_empty(3, decay, float(needed)) == pytest.approx(2, rel=1e-14)
