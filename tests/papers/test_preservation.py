@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from perishlib import InputError, ledger
-from perishlib.papers.preservation import EXAMPLE, PAPER, formulas, printed_table
+from perishlib.papers.preservation import EXAMPLE, PAPER, WAREHOUSE, formulas, printed_table
 
 TABLE = printed_table()
 ROWS = EXAMPLE.replace(demand_rate=TABLE.index)
@@ -65,8 +65,12 @@ def test_the_last_column_lies_just_below_the_minimum():
     assert np.all(as_invested.cost < TABLE.cost_without_investment)  # half a cent is enough
 
 
-def test_with_the_stated_unit_nothing_is_invested():
-    assert not ROWS.replace(investment_effect=0.003 / 1000).solve().investment.any()
+def test_with_the_stated_unit_nothing_is_invested_and_no_row_is_reproduced():
+    stated = ROWS.replace(investment_effect=0.003 / 1000)
+    assert not stated.solve().investment.any()
+    followed = stated.evaluate(*POLICIES)
+    assert np.all(followed.cycle_time < 0.85 * TABLE.cycle_time)
+    assert np.all(followed.cost > 1.25 * TABLE.cost)
 
 
 def test_equation_7_prefers_ever_smaller_lots():
@@ -78,9 +82,24 @@ def test_equation_9_is_off_by_a_constant():
     assert error == pytest.approx(365 * 2000 * (ROWS.demand_rate - 1))
 
 
-def test_equation_14_finds_the_investment_too_dear():
-    lots, investments = np.meshgrid(np.geomspace(0.1, 20, 60), np.linspace(0, 20_000, 41))
-    assert investments.flat[formulas.equation_14(EXAMPLE, lots, investments).argmin()] == 0
+def test_a_horizon_of_one_is_the_papers_cost_per_unit_of_time_for_several_items():
+    store = WAREHOUSE.replace(horizon=1, investment_effect=365 * WAREHOUSE.investment_effect)
+    daily, yearly = store.solve(), WAREHOUSE.solve()
+    q, v, delta = daily.order_quantity, daily.investment, daily.reduced_decay_rate
+    d, c, s, h = store.demand_rate, store.unit_cost, store.price, store.holding_cost
+    log = np.log1p(q * delta / d)
+    fraction = (q * (h + delta * c + delta * s) + delta * store.order_cost) / log
+    assert daily.cost == pytest.approx(fraction - (h + delta * s) * d / delta + v)
+    assert formulas.equation_14(store, q, v) == pytest.approx(
+        fraction + (v - (h + delta) * d) / log
+    )
+    assert q == pytest.approx(yearly.order_quantity)
+    assert 365 * v == pytest.approx(yearly.investment)
+
+
+def test_what_the_verdicts_assume_is_said_with_them():
+    assert "1,000 times" in PAPER.finding
+    assert all("1,000 times" in e.headline for e in PAPER.errata.values() if e.headline)
 
 
 def test_the_printed_formulas_refuse_what_they_cannot_handle():

@@ -1,4 +1,4 @@
-"""Several items that share one warehouse (Filina-Dawidowicz and Postan)."""
+"""Several items that share one warehouse (adapted from Filina-Dawidowicz and Postan)."""
 
 from perishlib.models.warehouse._model import Warehouse
 

@@ -9,7 +9,7 @@ adds to a on the average basis and is all of b on the peak basis. For a given x,
 a best cycle is a quadratic in τ, so one root search along x finds cycle and investment together.
 
 The gain from cutting decay has an elasticity between 1/2 and 1 on either basis (the tests check
-this), so the argument in `_preservation_search` holds: one root is the only rival of investing
+this), so the argument in `preservation._search` holds: one root is the only rival of investing
 nothing. Only an S-shaped response (exponential, α > 1) can jump between the two.
 """
 

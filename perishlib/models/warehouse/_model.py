@@ -38,6 +38,11 @@ class Warehouse(Preservation):
     investment, and deliveries are neither shared nor staggered. Figures for the whole warehouse
     (`volume_used`, `capacity_price`, `gap`) are repeated for each item.
 
+    The finite horizon, with each investment paid once, is our adaptation. For several items the
+    paper takes an infinite horizon and a cost per unit of time, which makes the investment a rate
+    of spending. Set `horizon` to 1 for that problem: `cost` and `investment` are then per unit of
+    time, `investment_effect` applies to that rate, and an order may freely outlast the horizon.
+
     `solve` finds the price of space at which the items' own global optima just fit, which proves
     them optimal together: `gap` is then zero, meaning under a billionth of the cost. With an
     exponential response and α > 1, an item can jump across the capacity as the price rises. Both

@@ -1,10 +1,12 @@
 """Filina-Dawidowicz and Postan: ordering perishables, and paying to slow their decay."""
 
+from functools import partial
+
+from perishlib.papers._errata import read_errata
 from perishlib.papers._record import Paper
-from perishlib.papers.preservation._errata import list_errata
-from perishlib.papers.preservation._example import EXAMPLE
+from perishlib.papers.preservation._example import EXAMPLE, WAREHOUSE
+from perishlib.papers.preservation._facts import facts
 from perishlib.papers.preservation._recompute import printed_table, recompute
-from perishlib.papers.preservation._warehouse import WAREHOUSE
 
 __all__ = ["EXAMPLE", "PAPER", "WAREHOUSE", "printed_table"]
 
@@ -18,8 +20,9 @@ PAPER = Paper(
     ),
     question="How much should I order, and how much should I invest in storage that slows decay?",
     finding=(
-        "The model is sound, but none of the printed policies is its optimum: "
-        "each invests far too little."
+        "The model is sound and the printed policies are costed correctly, if the effect of "
+        "investment, μ, is read as 1,000 times its stated value; on neither reading are they "
+        "optimal."
     ),
     examples={
         **{f"Table 1, d = {d:.2f}": EXAMPLE.replace(demand_rate=d) for d in (0.1, 0.35, 0.49)},
@@ -28,5 +31,5 @@ PAPER = Paper(
     figures=1,
     tables=1,
     recompute=recompute,
-    list_errata=list_errata,
+    list_errata=partial(read_errata, "preservation", facts),
 )

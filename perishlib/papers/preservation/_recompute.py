@@ -7,9 +7,7 @@ import numpy as np
 import pandas as pd
 
 from perishlib._core.decay import stock_needed
-from perishlib._core.parameters import Array
-from perishlib._core.sensitivity import sensitivity
-from perishlib.papers._record import Cell, Recomputed, read_printed
+from perishlib.papers._record import Cell, Recomputed, read_printed, rounding_bound
 from perishlib.papers.preservation._example import EXAMPLE
 
 COLUMNS = {
@@ -20,7 +18,6 @@ COLUMNS = {
     "cost with v = 0": "cost_without_investment",
 }
 MISPRINTED_ROW = 0.48
-HALF_DIGIT = 0.005  # Q and v are printed to two decimals
 
 
 @dataclass(frozen=True)
@@ -29,12 +26,17 @@ class Table:
 
     printed: pd.DataFrame
     followed: pd.DataFrame  # what the printed policies lead to, the misprinted lot mended
-    slack: pd.DataFrame  # how far the rounding of Q and v can move those figures
     best: pd.DataFrame
 
     @property
     def regret(self) -> pd.Series:
         return self.followed.cost - self.best.cost
+
+    def slack(self, demand: float, name: str) -> float:
+        """How far the rounding of a row's Q and v, to two decimals, can move this figure."""
+        model, policy = EXAMPLE.replace(demand_rate=demand), self.followed.loc[demand]
+        digits = f"{policy.order_quantity:.2f}", f"{policy.investment:.2f}"
+        return rounding_bound(lambda lot, spent: model.evaluate(lot, spent)[name], *digits)
 
 
 def printed_table() -> pd.DataFrame:
@@ -53,26 +55,17 @@ def printed_table() -> pd.DataFrame:
 @cache
 def table() -> Table:
     printed = printed_table()
-    demand = printed.index
-
-    def follow(lots: Array, investments: Array) -> pd.DataFrame:
-        result = EXAMPLE.replace(demand_rate=demand).evaluate(lots, investments)
-        return pd.DataFrame(dict(result), index=demand)
+    rows = EXAMPLE.replace(demand_rate=printed.index)
 
     # In one row, take the lot that the printed cycle implies. The printed cost then tests it.
-    decay = follow(printed.order_quantity, printed.investment).reduced_decay_rate
-    implied = stock_needed(demand.to_numpy(), decay, printed.cycle_time).round(2)
-    lots = np.where(demand == MISPRINTED_ROW, implied, printed.order_quantity)
-    followed = follow(lots, printed.investment)
+    decay = rows.evaluate(printed.order_quantity, printed.investment).reduced_decay_rate
+    implied = stock_needed(rows.demand_rate, decay, printed.cycle_time).round(2)
+    lots = np.where(printed.index == MISPRINTED_ROW, implied, printed.order_quantity)
+    followed = pd.DataFrame(dict(rows.evaluate(lots, printed.investment)), printed.index)
 
-    ends = (-HALF_DIGIT, HALF_DIGIT)
-    moves = [abs(follow(lots + i, printed.investment + j) - followed) for i in ends for j in ends]
-    best, uninvested = (
-        sensitivity(model).table(demand_rate=demand.to_numpy()).loc["demand_rate"]
-        for model in (EXAMPLE, EXAMPLE.replace(investment_effect=0))
-    )
-    best = best.assign(cost_without_investment=uninvested.cost)
-    return Table(printed, followed, pd.concat(moves).groupby(level=0).max(), best)
+    best = pd.DataFrame(dict(rows.solve()), printed.index)
+    best["cost_without_investment"] = rows.replace(investment_effect=0).solve().cost
+    return Table(printed, followed, best)
 
 
 def recompute() -> dict[Cell, Recomputed]:
@@ -89,13 +82,13 @@ def recompute() -> dict[Cell, Recomputed]:
                 cell = Recomputed(
                     corrected=corrected, reconstructed=mended, erratum="lot-misprint", regret=regret
                 )
-            elif name in ("order_quantity", "investment"):  # where a solver stopped has no route
+            elif name in ("order_quantity", "investment"):  # we know no route to these
                 cell = Recomputed(corrected=corrected, erratum="not-optimal", regret=regret)
             else:
                 cell = Recomputed(
                     corrected=corrected,
                     reconstructed=found.followed.at[demand, name],
-                    slack=found.slack.at[demand, name],
+                    slack=found.slack(demand, name),
                     erratum="not-optimal",
                     regret=regret,
                 )

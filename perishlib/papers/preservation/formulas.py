@@ -1,6 +1,7 @@
-"""The paper's equations as printed, slips included. Each takes a model, a lot and an investment.
+"""The paper's equations as they appear in our copy. Each takes a model, a lot and an investment.
 
-The cost functions are here to be compared with ``Preservation.evaluate``, not to be used.
+No printed number used these forms of the cost, and converting the paper to text may have damaged
+them. They are here to be compared with ``Preservation.evaluate``, not to be used.
 """
 
 import numpy as np
@@ -28,7 +29,7 @@ def equation_7(model: Preservation, order_quantity: Values, investment: Values) 
 
 
 def equation_9(model: Preservation, order_quantity: Values, investment: Values) -> Values:
-    """Equation (9), which has s where sd belongs.
+    """Equation (9), which has d inside its last bracket instead of after it.
 
     >>> from perishlib.papers.preservation import EXAMPLE
     >>> round(float(equation_9(EXAMPLE, 1.14, 239.62)))
@@ -43,9 +44,12 @@ def equation_9(model: Preservation, order_quantity: Values, investment: Values) 
 def equation_14(model: Preservation, order_quantity: Values, investment: Values) -> Values:
     """One item's term of (14), in which everything is divided by the logarithm.
 
+    That section's horizon is infinite, so this is a cost per unit of time, and `investment` is a
+    rate of spending. Compare it with the cost of a model whose `horizon` is 1.
+
     >>> from perishlib.papers.preservation import EXAMPLE
-    >>> round(float(equation_14(EXAMPLE, 1.14, 239.62)))
-    1109
+    >>> round(float(equation_14(EXAMPLE, 1.14, 0)))
+    1009
     """
     d, k, c, s, h = _symbols(model)
     q, delta, log = _policy(model, order_quantity, investment)
@@ -97,5 +101,5 @@ def _policy(model: Preservation, order_quantity: Values, investment: Values) -> 
     result = model.evaluate(order_quantity, investment)
     q, delta = result.order_quantity, result.reduced_decay_rate
     if np.any(delta == 0):
-        raise InputError("decay_rate = 0: the printed equations divide by it")
+        raise InputError("decay_rate = 0: the paper's equations divide by it")
     return q, delta, np.log1p(q * delta / model.demand_rate)
