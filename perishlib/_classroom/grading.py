@@ -26,7 +26,7 @@ from perishlib._classroom.matching import Submission, match
 from perishlib._classroom.restoring import Restorer
 from perishlib._core.errors import InputError, did_you_mean
 from perishlib._runner import cores
-from perishlib._tables.writing import check_destination, write_table
+from perishlib._tables.writing import check_table, write_table
 
 _MAX_LISTED = 30
 _PAGES = Environment(loader=PackageLoader("perishlib._classroom", ""), autoescape=True)
@@ -43,7 +43,7 @@ def grade(
     """Write all three, and give a summary and whether the grader itself worked throughout."""
     course = Course.load(folder)
     marks_file = folder / "marks.csv"
-    check_destination(out)
+    check_table(out)
     if out.resolve() == marks_file.resolve():
         raise InputError(f"{out} holds your marks for written answers. Choose another --out.")
     if folder.resolve().is_relative_to(handed_in.resolve()):

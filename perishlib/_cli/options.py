@@ -1,9 +1,10 @@
-"""What `run` and `solve` share: --set, the options for reading a table, and a model's help."""
+"""What the commands share: --set, paths, the options for reading a table, and a model's help."""
 
 import argparse
 import shutil
 import textwrap
 from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from perishlib._core.errors import InputError
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from perishlib._core.inputs import Inputs
+    from perishlib._tables.selection import Selection
 
 
 def add_scenario_options(
@@ -36,8 +38,34 @@ def add_scenario_options(
         metavar="name=value",
         help="a parameter's value, for every row if there is a table",
     )
-    parser.add_argument("--sheet", help="the worksheet, if a workbook has several")
-    parser.add_argument("--encoding", help="the table's code page, such as cp1250, if not Unicode")
+    add_table_options(parser)
+
+
+def add_table_options(parser: argparse.ArgumentParser) -> None:
+    """The options of every command that reads a user's table. `selection` collects them."""
+    group = parser.add_argument_group("reading a table")
+    for flag, metavar, meaning in (
+        ("--column", "NAME=HEADER", "this parameter, or role, is in that column"),
+        ("--where", "HEADER=VALUE", "use only these rows; HEADER!=VALUE leaves them out"),
+    ):
+        group.add_argument(
+            flag, action="append", default=[], metavar=metavar, help=f"{meaning} (repeatable)"
+        )
+    group.add_argument("--sheet", help="the worksheet, if a workbook has several")
+    group.add_argument("--encoding", help="the table's code page, such as cp1250, if not Unicode")
+
+
+def selection(options: argparse.Namespace) -> "Selection":
+    from perishlib._tables.selection import Selection
+
+    return Selection(options.column, options.where, options.sheet, options.encoding)
+
+
+def user_path(text: str) -> Path:
+    """The type of every path argument: neither Windows nor a quoted word expands ~."""
+    from perishlib._tables.files import expanded
+
+    return expanded(text)
 
 
 def settings(words: list[str]) -> dict[str, Any]:

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from perishlib._cli.options import add_scenario_options, preview, settings
+from perishlib._cli.options import add_scenario_options, preview, selection, settings
 from perishlib._core.errors import InputError, known
 from perishlib._runner.catalog import NOTEBOOKS, notebook_inputs, notebook_names
 from perishlib.models._catalog import model_names
@@ -62,7 +62,7 @@ def _run_table(source: Path, values: dict[str, Any], options: argparse.Namespace
     from perishlib._tables.writing import write_table
 
     inputs, target = notebook_inputs(source.stem), options.out / "summary.csv"
-    file = open_table(options.scenarios, inputs._parameters(), options.encoding, options.sheet)
+    file = open_table(options.scenarios, inputs._parameters(), selection(options))
     if target.exists() and target.samefile(file.path):
         raise InputError(f"The summary would replace {file.path}. Choose another --out.")
     summary = run_table(source, options.out, file, values)

@@ -1,5 +1,6 @@
 """Declare a parameter once; validation, help texts and notation tables all read it."""
 
+from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, field
 from typing import Any, Literal, TypeAlias
 
@@ -25,6 +26,7 @@ class Parameter:
     whole: bool = False
     options: tuple[str, ...] = ()
     or_function: bool = False
+    or_mapping: bool = False  # text such as "item=Name; quantity=Qty", or the same as a mapping
     default: Any = field(default_factory=lambda: MISSING)
     if_absent: str = ""  # what a default of None stands for
     replaceable: bool = False  # optional only in Python, where a function can take its place
@@ -59,7 +61,8 @@ class Parameter:
         if (value is None and self.default is None) or (self.or_function and callable(value)):
             return value, np.asarray(False)
         if self.kind == "text":
-            return value, np.asarray(not isinstance(value, str))
+            kinds = (str, Mapping, list) if self.or_mapping else str
+            return value, np.asarray(not isinstance(value, kinds))
         try:
             array = np.array(value)
         except ValueError:  # ragged

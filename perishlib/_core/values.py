@@ -11,6 +11,7 @@ from perishlib._core.parameters import Parameter
 
 InputsT = TypeVar("InputsT", bound=Inputs)
 
+_NULLS = ("", "~", "null", "Null", "NULL", "None")  # as YAML and Python spell it
 _GAPS = " '’\u00a0\u202f\u2009"
 
 
@@ -47,10 +48,13 @@ def ambiguity(text: str) -> str:
 
 def from_text(name: str, value: Any, parameter: Parameter) -> Any:
     """One value from a command line, a parameter file or papermill. The model checks its range."""
+    if parameter.or_mapping and isinstance(value, Mapping | list):
+        return value
     if isinstance(value, list | tuple | dict):
         raise InputError(f"{name} = {value!r}: must be a single value, {parameter.allowed}")
     if parameter.kind == "text":
-        return value if value is None else str(value)
+        absent = value is None or (parameter.default is None and value in _NULLS)
+        return None if absent else str(value)
     if not isinstance(value, str):
         return value
     word = value.strip().lower()

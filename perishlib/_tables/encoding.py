@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from perishlib._core.errors import InputError, InputWarning
+from perishlib._tables.files import File
 
 _MARKS = {  # UTF-32's little-endian mark starts with UTF-16's, so it comes first
     codecs.BOM_UTF32_LE: "utf-32",
@@ -23,22 +24,22 @@ _GARBLED = re.compile(
 )
 
 
-def detect_encoding(path: Path, declared: str | None = None) -> str:
+def detect_encoding(file: File | Path, declared: str | None = None) -> str:
     """The encoding that the file marks or is valid in, or else Windows-1252 with a warning."""
-    with path.open("rb") as file:
-        start = file.read(4096)
+    file = file if isinstance(file, File) else File(file, 0, is_workbook=False)
+    path, start = file.path, next(_blocks(file), b"")[:4096]
     marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
     if certain := marked or declared or _unmarked_utf16(start):
-        if not _decodes(path, certain):
+        if not _decodes(file, certain):
             raise InputError(f"{path} is not valid {certain} text. Save it again as CSV UTF-8.")
         return certain
     if b"\0" in start or start.startswith(b"%PDF"):
         raise InputError(f"{path} is not a text table. Save it as CSV or xlsx.")
-    if _decodes(path, "utf-8"):
+    if _decodes(file, "utf-8"):
         return "utf-8"
 
     sample = ""
-    for block in _blocks(path):
+    for block in _blocks(file):
         text = block.decode("cp1252", errors="replace")
         if garbled := _GARBLED.search(text):
             raise InputError(
@@ -63,9 +64,9 @@ def _unmarked_utf16(start: bytes) -> str | None:
     return None
 
 
-def _decodes(path: Path, encoding: str) -> bool:
+def _decodes(file: File, encoding: str) -> bool:
     try:
-        for _ in codecs.iterdecode(_blocks(path), encoding):
+        for _ in codecs.iterdecode(_blocks(file), encoding):
             pass
     except UnicodeError:
         return False
@@ -74,9 +75,9 @@ def _decodes(path: Path, encoding: str) -> bool:
     return True
 
 
-def _blocks(path: Path) -> Iterator[bytes]:
-    with path.open("rb") as file:
-        yield from iter(lambda: file.read(2**20), b"")
+def _blocks(file: File) -> Iterator[bytes]:
+    with file.open() as stream:
+        yield from iter(lambda: stream.read(2**20), b"")
 
 
 def _word_at(text: str, position: int) -> str:

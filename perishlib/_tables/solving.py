@@ -13,6 +13,7 @@ from perishlib._core.model import Model
 from perishlib._core.values import convert
 from perishlib._tables.reading import RowErrors, open_table
 from perishlib._tables.scenarios import beside, match_columns, read_values, table_mark
+from perishlib._tables.selection import Selection
 from perishlib.models._catalog import find_model
 
 
@@ -72,7 +73,7 @@ def solve_file(
     Bad rows are raised after the last chunk: keep nothing until the iteration has ended.
     """
     fixed, errors = convert(model, fixed), RowErrors()
-    file = open_table(path, model._parameters(), encoding, sheet)
+    file = open_table(path, model._parameters(), Selection(sheet=sheet, encoding=encoding))
     columns = match_columns(model, file.columns, fixed)
     _require_all(
         model, {**columns, **fixed}, f" The header, row {file.header_row}, has {file.header}."

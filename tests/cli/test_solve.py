@@ -46,7 +46,7 @@ def test_a_loss_is_said_plainly(cli):
 
 @pytest.mark.parametrize("out", [[], ["--out", "out.csv"], ["--out", "out.xlsx"]])
 def test_a_bad_row_leaves_no_output(cli, monkeypatch, out):
-    monkeypatch.setattr("perishlib._tables.reading._CELLS_PER_CHUNK", 1)
+    monkeypatch.setattr("perishlib._tables.scanning._CELLS_PER_CHUNK", 1)
     Path("in.csv").write_text("demand_rate\n1200\n-3\n")
     Path("out.csv").write_text("earlier")
     code, printed, err = cli("solve", "fuzzy-eoq", "in.csv", "--set", *SETTINGS[1:], *out)

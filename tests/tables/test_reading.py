@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from perishlib import InputError, InputWarning, solve_table
 from perishlib._core.values import read_number
-from perishlib._tables import reading, sources
+from perishlib._tables import reading, scanning
 
 COSTS = {"unit_cost": 100, "holding_cost": 5, "order_cost": 200}
 CLEAN = "code,demand_rate,decay_rate,price\n007,1200,0.05,125.5\nCafé,80,0.2,1250\n"
@@ -115,12 +115,12 @@ def test_two_sheets_that_both_fit_are_not_chosen_between(solve):
 
 
 def test_a_decimal_mark_shown_only_in_a_later_chunk_applies_to_all(solve, monkeypatch):
-    monkeypatch.setattr(reading, "_CELLS_PER_CHUNK", 3)
+    monkeypatch.setattr(scanning, "_CELLS_PER_CHUNK", 3)
     assert solve(HEADER + "1.200;0;125\n5;0,5;125\n").demand_rate.tolist() == [1200, 5]
 
 
 def test_a_file_past_the_limit_is_refused(solve, monkeypatch):
-    monkeypatch.setattr(sources, "MAX_BYTES", 10)
+    monkeypatch.setattr(reading, "MAX_BYTES", 10)
     with pytest.raises(InputError, match="the limit is 10"):
         solve(CLEAN)
 

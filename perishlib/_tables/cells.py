@@ -1,0 +1,50 @@
+"""One cell: its text, its format in a workbook, and the guard that keeps text from being run."""
+
+import re
+from typing import Any
+
+_BLANKS = " \t\r\n\u00a0\u202f\u3000\u200b\ufeff\x1a"
+_FORMULA = re.compile(r"'*(?![+-][\d.,]+(?:[eE][+-]?\d+)?%?\Z)(?:\s*[=+\-@]|[\t\r])")
+
+
+class Formatted(float):
+    """A workbook's number, with the format that it is shown in and should be written back in."""
+
+    __slots__ = ("number_format",)
+    number_format: str
+
+    def __new__(cls, value: float, number_format: str = "General") -> "Formatted":
+        number = super().__new__(cls, value)
+        number.number_format = number_format
+        return number
+
+    @property
+    def is_percentage(self) -> bool:
+        """Whether it is shown times 100. A quoted or escaped sign is only a label."""
+        return "%" in self.number_format and "%" in re.sub(r'"[^"]*"|\\.', "", self.number_format)
+
+
+def as_text(cell: Any) -> str:
+    """A cell as a person would type it.
+
+    >>> as_text(3.0), as_text(Formatted(0.07, "0.0%")), as_text(5012345678900123.0)
+    ('3', '7%', '5012345678900123')
+    """
+    if not isinstance(cell, float):
+        return str(cell)
+    if isinstance(cell, Formatted) and cell.is_percentage:
+        return f"{cell * 100:.15g}%"
+    return f"{cell:.0f}" if 1e15 <= abs(cell) <= 2**53 else f"{cell:.15g}"
+
+
+def guard(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would take for a formula."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def cleaned(cell: Any) -> Any:
+    """A cell without the space round it, or the apostrophe that `guard` put before it."""
+    if not isinstance(cell, str):
+        return cell
+    text = cell.strip(_BLANKS)
+    return text[1:] if text[:1] == "'" and _FORMULA.match(text, 1) else text

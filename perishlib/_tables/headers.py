@@ -1,0 +1,74 @@
+"""Compare headers as people spell them, and tell a header from a row of data."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from perishlib._core.errors import InputError, did_you_mean
+
+_MOST_LISTED = 60
+
+
+def key(header: Any) -> str:
+    """A header without its case, spaces and punctuation. A per cent sign changes its meaning."""
+    return re.sub(r"[^\w%]|_", "", unicodedata.normalize("NFKC", str(header)).casefold())
+
+
+def spelling(headers: Iterable[Any], name: str) -> list[Any]:
+    """The headers that spell this name."""
+    wanted = key(name)
+    return [h for h in headers if key(re.sub(r" \(column \d+\)$", "", str(h))) == wanted]
+
+
+def find_column(headers: Iterable[Any], name: str, role: str = "NAME") -> Any:
+    """The one header that spells this name, or None."""
+    found = spelling(headers, name)
+    if len(found) > 1:
+        raise InputError(
+            f"The table has {len(found)} columns called {found[0]!r}. "
+            f"Choose from {listed(found)} with --column {role}=HEADER."
+        )
+    return found[0] if found else None
+
+
+def named_column(headers: Iterable[Any], name: str) -> Any:
+    """The header that a user named, or None. Their exact spelling settles a tie."""
+    headers = list(headers)
+    return name if name in headers else find_column(headers, name)
+
+
+def no_such_column(where: object, name: str, headers: Iterable[Any]) -> InputError:
+    names = [str(header) for header in headers]
+    return InputError(
+        f"{where} has no column {name!r}.{did_you_mean(name, names)} "
+        f"Its columns are: {listed(names)}."
+    )
+
+
+def listed(texts: Iterable[Any], most: int = _MOST_LISTED) -> str:
+    """Headers or values for a message."""
+    quoted = [repr(str(text)[:80]) for text in texts]
+    return ", ".join(quoted[:most]) + (f" and {len(quoted) - most:,} more" * (len(quoted) > most))
+
+
+def told_apart(header: Sequence[str]) -> list[str]:
+    """A header in which blank and repeated names carry their column's number."""
+    names = [name or f"column {i}" for i, name in enumerate(header, 1)]
+    return [n if n not in names[:i] else f"{n} (column {i + 1})" for i, n in enumerate(names)]
+
+
+def names_in(row: Iterable[Any]) -> set[str]:
+    """The keys of the cells that could be headers."""
+    return {
+        name for cell in row if isinstance(cell, str) and (name := key(cell)).strip("0123456789")
+    }
+
+
+def is_header(row: Sequence[Any], known: set[str], other: Sequence[str]) -> bool:
+    """Whether a row holds no data, and is mostly known words or has most of another header's."""
+    if any(not isinstance(cell, str) or (cell[:1].isdigit() and cell not in other) for cell in row):
+        return False
+    names, others = names_in(row), names_in(other)
+    shared = len(names & (known | others))
+    return shared >= 2 and (2 * shared > len(names) or 2 * len(names & others) > len(others))
