@@ -2,6 +2,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from scipy.signal import argrelmin
 
 from perishlib import ledger, sensitivity
 from perishlib.papers.trapezoid import EXAMPLE, PAPER, SWEEPS, formulas
@@ -13,17 +14,39 @@ def test_verdicts():
     rows = ledger("trapezoid")
     assert Counter(zip(rows.verdict, rows.erratum, strict=True)) == {
         ("match", ""): 57,
-        ("rounding", ""): 3,
         ("derivation-error", "double-count"): 3,
         ("derivation-error", "wrong-case"): 2,
-        ("unexplained", "last-digit"): 1,
+        ("unexplained", "last-digit"): 4,
     }
     assert PAPER.recomputed.keys() == PAPER.printed.keys()
 
 
-def test_slack_reaches_only_the_last_digits_of_the_examples():
-    for (item, _, _), found in PAPER.recomputed.items():
-        assert found.slack <= (4e-6 * found.corrected if item.startswith("Example") else 0)
+def test_no_number_is_given_any_slack():
+    assert {found.slack for found in PAPER.recomputed.values()} == {0}
+
+
+def test_what_is_unexplained_is_tiny():
+    gaps = ledger("trapezoid").query("verdict == 'unexplained'").set_index("item").relative_gap
+    assert abs(gaps["Table 1"]) < 4e-6
+    assert gaps.drop("Table 1").abs().max() < 2e-8
+
+
+def test_only_the_two_slips_make_headlines():
+    assert [e.key for e in PAPER.errata.values() if e.headline] == ["double-count", "wrong-case"]
+    assert PAPER.errata["impatience"].kind == "withdrawn"
+
+
+def test_the_counter_example_to_the_algorithm_has_a_dearer_valley_in_case_1():
+    model = EXAMPLE.replace(
+        impatience=0.75, decay_cost=1, holding_cost=1, shortage_cost=80, lost_sale_cost=2
+    )
+    times = np.linspace(0, 12, 1201)
+    costs = model.evaluate(times).cost
+    [(first, best)] = argrelmin(costs)
+    assert times[first] < model.rise_end
+    erratum = PAPER.errata["convexity"]
+    assert f"stops at {times[first]:.2f} months" in erratum.evidence
+    assert f"{costs[first] / costs[best] - 1:.1%} more" in erratum.consequence
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,11 @@
 """Shukla and Suthar: an expiry date, trapezoidal demand and partial backlogging."""
 
+from functools import partial
+
+from perishlib.papers._errata import read_errata
 from perishlib.papers._record import Paper
-from perishlib.papers.trapezoid._errata import list_errata
 from perishlib.papers.trapezoid._examples import EXAMPLE, EXAMPLES, SWEEPS
+from perishlib.papers.trapezoid._facts import facts
 from perishlib.papers.trapezoid._recompute import recompute
 
 __all__ = ["EXAMPLE", "PAPER", "SWEEPS"]
@@ -19,13 +22,13 @@ PAPER = Paper(
         "expiry date, and only some customers will wait. When should the stock run out?"
     ),
     finding=(
-        "The model holds, as do the first and third examples and, but for one last digit, both "
-        "tables. The second example counts some stock twice and misses the optimum, and the fourth "
-        "takes its cost from the wrong case."
+        "Taking the unstated purchase cost as zero, the model holds, and so do both tables and two "
+        "of the four examples, but for tiny gaps in the last digits; the other two examples each "
+        "have a slip in the working."
     ),
     examples=EXAMPLES,
     figures=6,
     tables=2,
     recompute=recompute,
-    list_errata=list_errata,
+    list_errata=partial(read_errata, "trapezoid", facts),
 )

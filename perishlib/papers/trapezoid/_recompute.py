@@ -1,10 +1,9 @@
 """Each printed number, recomputed."""
 
-from dataclasses import replace
+from collections.abc import Mapping
 
 from perishlib.papers._record import Cell, Recomputed
 from perishlib.papers.trapezoid import formulas
-from perishlib.papers.trapezoid._digits import cost_slack, time_slack
 from perishlib.papers.trapezoid._examples import EXAMPLE, EXAMPLES, SWEEPS
 
 _QUANTITIES = {
@@ -12,48 +11,42 @@ _QUANTITIES = {
     "order_quantity": "order quantity",
     "cost": "cost",
 }
+_ERRATA = {
+    ("Example 1", ""): "last-digit",
+    ("Example 2", ""): "double-count",
+    ("Example 3", ""): "last-digit",
+    ("Example 4", ""): "wrong-case",
+    ("Table 1", "decay cost = 5"): "last-digit",
+}
 
 
 def recompute() -> dict[Cell, Recomputed]:
-    cells = _tables()
-    for item in EXAMPLES:
-        cells |= {(item, "", _QUANTITIES[name]): found for name, found in _example(item).items()}
+    models = {(item, ""): model for item, model in EXAMPLES.items()}
+    for name, values in SWEEPS.items():
+        item = "Table 1" if name in ("lifetime", "impatience", "decay_cost") else "Table 2"
+        for value in values:
+            row = f"{name.replace('_', ' ')} = {value:{'.2f' if name == 'impatience' else 'g'}}"
+            models[item, row] = EXAMPLE.replace(**{name: value})
+
+    cells = {}
+    for (item, row), model in models.items():
+        best = model.solve()
+        route = {**best, **_slipped(item, best.stockout_time)}
+        for name, quantity in _QUANTITIES.items():
+            cells[item, row, quantity] = Recomputed(
+                corrected=best[name],
+                reconstructed=route[name],
+                erratum=_ERRATA.get((item, row), ""),
+            )
     return cells
 
 
-def _example(item: str) -> dict[str, Recomputed]:
-    model = EXAMPLES[item]
-    best = model.solve()
-    route, erratum = dict(best), ""
+def _slipped(item: str, best_time: float) -> Mapping[str, float]:
+    """The results that change along the authors' route."""
     if item == "Example 2":
-        time, erratum = formulas.double_counted_optimum(model), "double-count"
-        route = {**model.evaluate(time), "cost": formulas.double_counted_cost(model, time)}
+        model = EXAMPLES[item]
+        time = formulas.double_counted_optimum(model)
+        return {**model.evaluate(time), "cost": formulas.double_counted_cost(model, time)}
     if item == "Example 4":
-        erratum = "wrong-case"
-        route |= formulas.case_1(model, best.stockout_time, fall_b=2)
-    time = route["stockout_time"]
-    slack = {
-        "stockout_time": time_slack(model, time),
-        "order_quantity": 0.0,
-        "cost": cost_slack(model, time, first_case=erratum == "wrong-case"),
-    }
-    return {
-        name: Recomputed(
-            corrected=best[name], reconstructed=route[name], slack=slack[name], erratum=erratum
-        )
-        for name in _QUANTITIES
-    }
-
-
-def _tables() -> dict[Cell, Recomputed]:
-    from perishlib._core.sensitivity import sensitivity  # brings in pandas
-
-    cells = {}
-    for (name, value), best in sensitivity(EXAMPLE).table(**SWEEPS).iterrows():
-        item = "Table 1" if name in ("lifetime", "impatience", "decay_cost") else "Table 2"
-        row = f"{name.replace('_', ' ')} = {value:{'.2f' if name == 'impatience' else 'g'}}"
-        for output, quantity in _QUANTITIES.items():
-            right = best[output]
-            cells[item, row, quantity] = Recomputed(corrected=right, reconstructed=right)
-    odd = ("Table 1", "decay cost = 5", "cost")
-    return cells | {odd: replace(cells[odd], erratum="last-digit")}
+        return formulas.case_1(EXAMPLES[item], best_time, fall_b=2)
+    return {}

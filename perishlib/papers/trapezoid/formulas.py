@@ -34,13 +34,8 @@ def double_counted_optimum(model: Trapezoid) -> float:
     >>> round(double_counted_optimum(PAPER.examples["Example 2"]), 4)
     2.0352
     """
-    end = 1 + model.lifetime
-    extra = model.holding_cost * model.rise_end * (end - model.rise_end / 2)
-
-    def slope(t: float) -> float:
-        return sum(_marginal_terms(model, t)) + extra / (end - t)
-
-    return brentq(slope, model.rise_end, model.fall_start, xtol=1e-14)
+    held_again = model.rise_end * (1 + model.lifetime - model.rise_end / 2)
+    return _level_point(model, model.rise_end, model.fall_start, held_again)
 
 
 def case_1(model: Trapezoid, stockout_time: float, fall_b: float) -> dict[str, float]:
@@ -80,14 +75,18 @@ def _share(model: Trapezoid, t: float) -> float:
     return exp(-urge) if model.backlog == "exponential" else 1 / (1 + urge)
 
 
-def _marginal_terms(model: Trapezoid, t: float) -> list[float]:
-    """The terms of T C'(t) / D(t), whose sum the paper's algorithm sets to zero."""
-    end, share = 1 + model.lifetime, _share(model, t)
-    return [
-        model.unit_cost * (end / (end - t) - share),
-        model.decay_cost * t / (end - t),
-        model.holding_cost * t * (end - t / 2) / (end - t),
-        -model.shortage_cost * (model.cycle_time - t) * share,
-        -model.lost_sale_cost,
-        model.lost_sale_cost * share,
-    ]
+def _level_point(model: Trapezoid, low: float, high: float, held_again: float = 0) -> float:
+    """A step of the paper's algorithm: the root of T C'(t) / D(t) within one case."""
+    end = 1 + model.lifetime
+
+    def slope(t: float) -> float:
+        share = _share(model, t)
+        return (
+            model.unit_cost * (end / (end - t) - share)
+            + model.decay_cost * t / (end - t)
+            + model.holding_cost * (t * (end - t / 2) + held_again) / (end - t)
+            - model.shortage_cost * (model.cycle_time - t) * share
+            - model.lost_sale_cost * (1 - share)
+        )
+
+    return brentq(slope, low, high, xtol=1e-14)
