@@ -22,9 +22,9 @@ PAPER = Paper(
         "expiry date, and only some customers will wait. When should the stock run out?"
     ),
     finding=(
-        "Taking the unstated purchase cost as zero, the model holds, and so do both tables and two "
-        "of the four examples, but for tiny gaps in the last digits; the other two examples each "
-        "have a slip in the working."
+        "With the unstated purchase cost taken as zero, the model, both tables and two of the four "
+        "examples hold, but for tiny gaps in a few last digits; the other two examples each have a "
+        "slip in the working."
     ),
     examples=EXAMPLES,
     figures=6,
