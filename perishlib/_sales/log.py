@@ -1,106 +1,179 @@
-"""Read a till log into one row per line: when, what, and how many."""
+"""Read one export into tidy rows: when, what, how many, and whether the sale stands."""
 
-import unicodedata
-from pathlib import Path
+import re
+from dataclasses import replace
 
 import pandas as pd
 
-from perishlib._core.errors import InputError, did_you_mean
-from perishlib._sales import stamps
+from perishlib._core.errors import InputError
+from perishlib._sales import cells, headers, stamps
 from perishlib._sales.swaps import unswapped
-from perishlib._tables.reading import Table, read_table
+from perishlib._sales.wide import item_columns, lengthened
+from perishlib._tables.headers import listed
+from perishlib._tables.reading import Table
+from perishlib._tables.selection import option
 
-_HEADERS = {
-    "stamp": ("date time", "timestamp", "date and time", "sold at", "created at", "when"),
-    "date": ("date", "sale date", "transaction date", "order date", "invoice date", "day"),
-    "time": ("time", "sale time", "transaction time", "order time", "time of day"),
-    "item": (
-        "item", "items", "item name", "product", "product name", "article", "description", "sku",
-    ),
-    "quantity": (
-        "quantity", "qty", "quantity sold", "qty sold", "item quantity", "transaction qty",
-        "units", "units sold", "count",
-    ),
-    "ticket": tuple(
-        f"{word} {suffix}"
-        for word in ("transaction", "ticket", "receipt", "order", "invoice")
-        for suffix in ("", "no", "number", "id")
-    ),
-}  # fmt: skip
 _REAL_DATE = r"(?!1899|190|1970).*\d"  # not the day zero that programs put before a bare time
 _MOST_UNDATED = 0.02  # share of rows; more than this is a wrong format, not a stray line
+_NO_TIME = (0, 86340, 86399)  # the seconds that daily totals are stamped with: 00:00 or 23:59
+_QUANTITY_WORD = re.compile(r"qty|quantit|menge|anzahl|\bunits\b", re.IGNORECASE)
 
 
-def read_log(
-    path: Path, date_order: str, swapped_dates: str, time_zone: str | None
-) -> tuple[pd.DataFrame, list[str]]:
-    """The log's `moment`, `item` and `quantity` by row number, and notes on how it was read."""
-    table = read_table(path, expected=[name for names in _HEADERS.values() for name in names])
-    found = {role: table.column(*names) for role, names in _HEADERS.items()}
-    clock = found["stamp"] or found["time"] or found["date"]
-    if clock is None or found["item"] is None:
-        role = "item" if clock else "date"
-        raise InputError(
-            f"{path} has no {role} column. Head one {' or '.join(map(repr, _HEADERS[role][:4]))}. "
-            f"Its columns are: {', '.join(map(repr, table.frame.columns))}."
+class Log:
+    """A table whose columns have been given their roles. `notes` grows as it is read."""
+
+    def __init__(self, table: Table) -> None:
+        self.shopify = bool(table.column("lineitem name") and table.column("name"))
+        self.table = table = _whole_orders(table) if self.shopify else table
+        found = {role: table.role(role, *names) for role, names in headers.ROLES.items()}
+        self.roles = {role: header for role, header in found.items() if header}
+        self.notes: list[str] = []
+        self.dates, self.clocks = self._when()
+        self.timed = not self.clocks.seconds.dropna().isin(_NO_TIME).all()
+        self.currency = cells.currency(table.cells[found["price"]]) if found["price"] else ""
+
+    def rows(self, date_order: str, swapped_dates: str, time_zone: str | None) -> pd.DataFrame:
+        """A row per line, or per filled cell if there is a column per item, by row number."""
+        table, roles = self.table, self.roles
+        rows = pd.DataFrame({"moment": self._moments(date_order, swapped_dates, time_zone)})
+        rows = rows.assign(**{r: table.text(roles[r]) for r in ("variant", "store") if r in roles})
+        if "left_over" in roles:
+            rows["left_over"] = table.numbers(roles["left_over"])
+        if "sold_out" in roles:
+            rows["sold_out"] = ~cells.says(table.cells[roles["sold_out"]], headers.NO)
+        voided, reverses = (
+            cells.marks(table, roles, w) for w in (headers.VOIDED, headers.REVERSAL)
         )
-    when = [clock]
-    dates = clocks = stamps.split(table.frame[clock])
-    if found["date"] not in (None, clock) and clocks.date.str.match(_REAL_DATE).mean() < 0.5:
-        when.insert(0, str(found["date"]))
-        dates = stamps.split(table.frame[when[0]])
-    written = stamps.read_dates(dates.date, date_order)
-    _require_dated(table, when, written.isna() | clocks.seconds.isna())
+        used = {*voided, *reverses}
+        if "void" in roles:
+            voided[roles["void"]] = ~cells.says(table.cells[roles["void"]], headers.NO)
+        for name, meaning, marked in ("void", "voided", voided), ("reverses", "refunds", reverses):
+            rows[name] = pd.DataFrame(marked, index=rows.index).any(axis=1)
+            if marking := [header for header, found in marked.items() if found.any()]:
+                self.notes.append(f"Rows marked in {listed(marking)} are taken as {meaning}.")
 
-    tickets = _ticket_numbers(table.frame[found["ticket"]]) if found["ticket"] else None
-    days = unswapped(written.dropna(), tickets, swapped_dates)
-    log = pd.DataFrame(
-        {
-            "moment": stamps.local_times(days.reindex(written.index), clocks, time_zone),
-            "item": table.frame[found["item"]],
-            "quantity": table.numbers(found["quantity"]) if found["quantity"] else 1.0,
-        }
-    )
-    counted = f"the quantity from {found['quantity']!r}" if found["quantity"] else ""
-    notes = [
-        f"The time comes from {' and '.join(map(repr, when))}, the item from {found['item']!r}, "
-        f"and {counted or 'with no quantity column, each row is one unit'}."
-    ]
-    if repaired := (days != written.dropna()).sum():
-        notes.append(f"As asked, day and month were swapped back in {repaired:,} rows.")
-    return log, notes
+        spare = [name for name in table.cells if name not in {*used, *roles.values()}]
+        if "item" in roles:
+            rows["item"] = table.text(roles["item"])
+            rows["quantity"] = self._quantities(rows, spare)
+        else:
+            items = item_columns(table, roles, spare, rows[rows.moment.notna()])
+            rows, notes = lengthened(table, items, rows, self.timed)
+            self.notes += [
+                f"Each of these columns is taken as an item: {listed(items, 30)}.",
+                *notes,
+            ]
+            used |= set(items)
+            for role in ("price", "left_over", "sold_out") if len(items) > 1 else ():
+                if role in roles:  # it cannot say which item it is about
+                    spare.append(roles.pop(role))
+                    rows = rows.drop(columns=role, errors="ignore")
+        rows["quantity"] = rows.quantity.mask(rows.reverses, -rows.quantity.abs())
+        if "price" in roles:
+            try:
+                rows["price"] = cells.unit_prices(
+                    table, roles["price"], rows["item"], rows.quantity
+                )
+            except InputError:
+                self.notes.append(f"No price is used: {roles.pop('price')!r} is not all numbers.")
+
+        shown = ", ".join(f"{role} from {header!r}" for role, header in roles.items())
+        unused = [name for name in spare if name not in used | set(roles.values())]
+        self.notes.insert(0, f"Read {shown}." + f" Not used: {listed(unused, 12)}." * bool(unused))
+        return rows
+
+    def _when(self) -> tuple[pd.Series, pd.DataFrame]:
+        """The text of each row's date, and its clock, from one column or two."""
+        table, roles = self.table, self.roles
+        if "date" not in roles and "time" not in roles:
+            raise table.missing("date")
+        first = stamps.split(table.text(roles.get("date") or roles["time"]))
+        named = table.selection.columns
+        complete = (first.seconds > 0).any() and first.date.str.contains(r"\d").any()
+        if roles.get("time") in (None, roles.get("date")) or (complete and "time" not in named):
+            roles.pop("time", None)
+            return first.date, first
+        second = stamps.split(table.text(roles["time"]))
+        if second.seconds.isna().all():
+            self.notes.append(f"{roles.pop('time')!r} holds no time of day such as 14:05.")
+            return first.date, first
+        dated = cells.each(second.date, lambda text: bool(re.match(_REAL_DATE, text))).mean() >= 0.5
+        if "date" not in roles and not dated:
+            raise table.missing("date")
+        return (second if dated and "date" not in named else first).date, second
+
+    def _moments(self, date_order: str, swapped_dates: str, time_zone: str | None) -> pd.Series:
+        table, clocks = self.table, self.clocks
+        written = stamps.read_dates(self.dates, date_order)
+        undated = written.isna() | (clocks.seconds.isna() & self.timed)
+        if undated.all() or undated.sum() > max(2, _MOST_UNDATED * undated.size):
+            row, when = (
+                undated.idxmax(),
+                [self.roles[r] for r in ("date", "time") if r in self.roles],
+            )
+            found = ", ".join(f"{name} = {table.text(name)[row][:80]!r}" for name in when)
+            raise InputError(
+                f"There is no readable date and time of day in {undated.sum():,} of its "
+                f"{undated.size:,} rows, starting with row {row}: {found}. They should read like "
+                "2025-03-31 14:05. To name other columns, add --column date=HEADER or "
+                "--column time=HEADER."
+            )
+        tickets = None
+        if "ticket" in self.roles:
+            tickets = cells.each(table.text(self.roles["ticket"]), _last_number)
+        days = unswapped(written.dropna(), tickets, swapped_dates)
+        if repaired := (days != written.dropna()).sum():
+            self.notes.append(f"As asked, day and month were swapped back in {repaired:,} rows.")
+        days = days.reindex(written.index)
+        if not self.timed:
+            return days
+        if self.shopify and time_zone is None and clocks.offset.notna().any():
+            self.notes.append(
+                "The times are taken to be on the shop's clock. If not, set time_zone."
+            )
+            clocks = clocks.assign(offset=float("nan"))
+        return stamps.local_times(days, clocks, time_zone)
+
+    def _quantities(self, rows: pd.DataFrame, spare: list[str]) -> pd.Series | float:
+        """The quantity column; or, without one, a unit a row and the columns that could be it."""
+        table, roles = self.table, self.roles
+        if "quantity" in roles:
+            return table.numbers(roles["quantity"])
+        if "quantity" in table.selection.columns:
+            return 1.0
+        could_be = [name for name in spare if _holds_amounts(table, name)]
+        likely = [name for name in could_be if _QUANTITY_WORD.search(name)]
+        if len(likely) == 1:
+            roles["quantity"] = likely[0]
+            return table.numbers(likely[0])
+        if could_be and not self.timed and not rows.duplicated().any():  # daily totals
+            raise table.missing("quantity", *headers.ROLES["quantity"])
+        self.notes.append("There is no quantity column, so each row is one unit.")
+        if could_be := likely or [name for name in could_be if not headers.is_code(name)]:
+            self.notes[-1] += (
+                f" Check {listed(could_be)}: if one holds the quantity, name it, as in "
+                f"{option('--column', 'quantity', could_be[0])}."
+            )
+        return 1.0
 
 
-def _require_dated(table: Table, columns: list[str], undated: pd.Series) -> None:
-    if undated.all() or undated.sum() > max(2, _MOST_UNDATED * undated.size):
-        row = undated.idxmax()
-        cells = ", ".join(f"{name} = {table.frame.at[row, name][:80]!r}" for name in columns)
-        raise InputError(
-            f"{table.path} has no readable date and time of day in {undated.sum():,} of its "
-            f"{undated.size:,} rows, starting with row {row}: {cells}. "
-            "Write them like 2025-03-31 14:05, in one column or in two headed Date and Time."
-        )
+def _holds_amounts(table: Table, header: str) -> bool:
+    """Whether a column is numbers that do not merely count the rows."""
+    if (numbers := cells.numbers_or_none(table, header)) is None:
+        return False
+    return numbers.notna().any() and not (numbers.size > 9 and (numbers.diff() == 1).mean() > 0.8)
 
 
-def _ticket_numbers(tickets: pd.Series) -> pd.Series:
-    return tickets.str.extract(r"([0-9]{1,15})$", expand=False).astype(float)
+def _last_number(ticket: str) -> float:
+    found = re.search(r"[0-9]{1,15}$", ticket)
+    return float(found[0] if found else "nan")
 
 
-def item_key(name: str) -> str:
-    """A name without the differences of case and spacing that a reader would not see as one."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
-
-
-def find_item(names: pd.Series, wanted: str) -> str:
-    """The log's usual spelling of an item, or an error that offers the nearest."""
-    known = names.value_counts().sort_index().sort_values(ascending=False, kind="stable").index
-    key = item_key(wanted)
-    for name in known:
-        if item_key(name) == key:
-            return name
-    containing = [name for name in known if key and key in item_key(name)][:3]
-    offer = f" Did you mean {' or '.join(map(repr, containing))}?" if containing else ""
-    raise InputError(
-        f"item = {wanted!r}: the log has no such item.{offer or did_you_mean(wanted, known, 3)} "
-        f"Its most frequent items are: {', '.join(map(repr, known[:8])) or 'none'}."
-    )
+def _whole_orders(table: Table) -> Table:
+    """Shopify describes an order only on its first line. Repeat that on the others."""
+    whole, orders = table.cells.copy(), table.text(str(table.column("name")))
+    for name in ("financial status", "cancelled at", "created at", "location"):
+        if header := table.column(name):
+            filled = whole[header].mask(whole[header] == "").groupby(orders).ffill()
+            whole[header] = filled.where(filled.notna(), "")
+    return replace(table, cells=whole)

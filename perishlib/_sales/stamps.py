@@ -1,8 +1,10 @@
 """Read dates and times as tills and spreadsheets write them, without guessing."""
 
 import re
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from datetime import date
+from sys import intern
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
@@ -15,7 +17,13 @@ _MONTHS = (
     "january", "february", "march", "april", "may", "june",
     "july", "august", "september", "october", "november", "december",
 )  # fmt: skip
-_FILLER = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|of|at|t")
+_ABROAD = (
+    "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+    "januar februar märz april mai juni juli august september oktober november dezember",
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+)
+_MONTH_NAMES = [pair for year in (_MONTHS, *map(str.split, _ABROAD)) for pair in enumerate(year, 1)]
+_FILLER = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|of|at|t|de")
 _CLOCK = re.compile(
     r"(?<![\d:+])(?P<hour>\d\d?)"
     r"(?:[:h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?|(?=\s*[ap]\.?m))"
@@ -46,22 +54,34 @@ def _split(text: str) -> tuple[str, float, float]:
         hour = hour % 12 + 12 * (clock["half"].lower() == "p")
     offset = (3600 * hours + 60 * minutes) * (-1 if clock["sign"] == "-" else 1)
     return (
-        text[: clock.start()].strip(),
+        intern(text[: clock.start()].strip()) if valid else "",
         3600 * hour + 60 * minute + second if valid else np.nan,
         offset if clock["utc"] or clock["sign"] else np.nan,
     )
 
 
-def read_dates(texts: pd.Series, order: str) -> pd.Series:
-    """The dates, NaT where unreadable, in the one order of day and month that fits them all."""
-    rows = {text: row for row, text in texts.drop_duplicates().items()}
+def shared_order(texts: Iterable[str]) -> str:
+    """The one order that fits the dates of several files, or "detect" if there is not just one."""
+    readings = _readings(set(texts), "detect")
+    legible = set().union(*readings.values())
+    fits = [name for name, reading in readings.items() if len(reading) == len(legible)]
+    return fits[0] if len(fits) == 1 else "detect"
+
+
+def _readings(texts: Collection[str], order: str) -> dict[str, dict[str, date]]:
     readings = {
-        name: {text: found for text in rows if (found := _date(text, layout))}
+        name: {text: found for text in texts if (found := _date(text, layout))}
         for name, layout in ORDERS.items()
     }
     # Mistaking two-digit days for years scatters a log over decades.
     sane = {n: r for n, r in readings.items() if len({d.year for d in r.values()}) <= 10}
-    readings = {n: r for n, r in readings.items() if n in sane or n == order or not sane}
+    return {n: r for n, r in readings.items() if n in sane or n == order or not sane}
+
+
+def read_dates(texts: pd.Series, order: str) -> pd.Series:
+    """The dates, NaT where unreadable, in the one order of day and month that fits them all."""
+    rows = {text: row for row, text in texts.drop_duplicates().items()}
+    readings = _readings(rows, order)
     legible = [text for text in rows if any(text in reading for reading in readings.values())]
     misfits = {
         name: next((text for text in legible if text not in reading), None)
@@ -93,9 +113,9 @@ def _date(text: str, layout: str) -> date | None:
     if len(words[0]) == 4 and words[0].isdecimal():
         layout = "ymd"
     for place, word in enumerate(words):
-        months = [str(n) for n, name in enumerate(_MONTHS, 1) if name.startswith(word)]
-        if months and len(word) >= 3 and place < 2:
-            words[place] = months[0]
+        months = {str(n) for n, name in _MONTH_NAMES if name.startswith(word)}
+        if len(months) == 1 and len(word) >= 3 and place < 2:
+            words[place] = months.pop()
             year_first = layout == "ymd" and len(words[2]) <= 2
             layout = "mdy" if place == 0 else "ymd" if year_first else "dmy"
     with suppress(ValueError, OverflowError):

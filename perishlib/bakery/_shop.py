@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from perishlib._core.inputs import Inputs, Rule
 from perishlib._core.parameters import Values, choice, number, text
@@ -11,8 +12,11 @@ from perishlib._core.parameters import Values, choice, number, text
 class Shop(Inputs):
     """The fields of `Bakery`."""
 
-    sales_file: str | None = text(
-        "till log: CSV, TSV or xlsx", default=None, if_absent="the synthetic log"
+    sales_file: Any = text(
+        "till log or daily totals: CSV, TSV, xlsx, or a zip or list of them",
+        default=None,
+        if_absent="the synthetic log",
+        or_mapping=True,
     )
     item: str = text("item to plan for", default="Bread")
     price: Values = number("p", "money / unit", "selling price", at_least=0, default=3.5)
@@ -48,6 +52,17 @@ class Shop(Inputs):
         default=None,
         if_absent="not needed",
     )
+    columns: Any = text(
+        "the log's own headers, such as item=Name; quantity=Pieces",
+        default=None,
+        if_absent="recognised",
+        or_mapping=True,
+    )
+    where: Any = text(
+        "the rows to use, such as Store=Quay", default=None, if_absent="all", or_mapping=True
+    )
+    sheet: str | None = text("the workbook's sheet", default=None, if_absent="detected")
+    encoding: str | None = text("the file's encoding", default=None, if_absent="detected")
 
     def _conflicts(self) -> Iterable[Rule]:
         for name in ("opens", "closes"):

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from perishlib._core.parameters import Array
-from perishlib.bakery._sales import WEEKDAYS, read_sales
+from perishlib.bakery._item import WEEKDAYS, read_item
 from perishlib.bakery._shop import Shop
 from perishlib.checks.reorder import Day, play
 from perishlib.models.reorder import Policies, Policy, ReorderRule
@@ -48,9 +48,9 @@ class Study:
     """
 
     def __init__(self, shop: Shop) -> None:
-        sales = read_sales(shop)
+        sales = read_item(shop)
         self._shop, self._customers = shop, sales.customers
-        self.item, self.account, self.notes = sales.item, sales.account, sales.notes
+        self.item, self.account, self.notes = sales.name, sales.account, sales.notes
         self.days = sales.days
 
         hours = np.arange(floor(shop.opens), ceil(shop.closes))

@@ -97,7 +97,7 @@ def test_a_date_order_that_does_not_fit_is_refused(study):
         study(log(MOMENTS, "%d/%m/%Y %R"), date_order="month-first")
 
 
-@pytest.mark.parametrize("layout", ["%F", "%R", "45000.5", "%F 25:00", "1/1/99999999999999999 %R"])
+@pytest.mark.parametrize("layout", ["%R", "45000.5", "%F 25:00", "1/1/99999999999999999 %R"])
 def test_a_log_without_dates_and_times_is_refused(study, layout):
     with pytest.raises(InputError, match="no readable date and time of day in 140 of its 140"):
         study(log(MOMENTS, layout))

@@ -21,7 +21,7 @@ def test_every_row_is_accounted_for(study):
         ("2024-01-01", "08:00", "BREAD ", 3),
         ("2024-01-01", "18:00", "Bread", 1),
         ("2024-01-02", "11:00", "Bread", -2),
-        ("2024-01-02", "11:00", "Bread", 0.5),
+        ("2024-01-03", "11:00", "Bread", 0.5),
         ("2024-01-02", "11:00", "Bread", None),
         ("2024-01-02", "11:00", "NONE", 1),
         ("2024-01-02", "11:00", "Bread roll", 4),
@@ -31,13 +31,12 @@ def test_every_row_is_accounted_for(study):
     found = study(rows, item=" bread")
     assert found.account.apply(tuple, axis=1).to_dict() == {
         "Set aside: no readable date and time": (2, 0, 31),
-        "Set aside: no item, or NONE": (1, 1, 29),
+        "Set aside: no item, NONE or a total": (1, 1, 29),
         "Other items": (1, 4, 30),
-        "Set aside: refunds (negative quantity)": (1, -2, 26),
-        "Set aside: quantity blank or zero": (1, 0, 28),
-        "Set aside: quantity not a whole number": (1, 0.5, 27),
+        "Set aside: refunds of more than that day's sales": (1, -2, 26),
+        "Set aside: quantity blank": (1, 0, 28),
         "Set aside: outside opening hours": (1, 1, 25),
-        "Used to fit the rates": (16, 18, 2),
+        "Used to fit the rates": (17, 18.5, 2),
         "Used in the replay": (7, 7, 16),
     }
     assert found.item == "Bread"
@@ -55,10 +54,10 @@ def test_a_trading_day_without_the_item_is_zero_and_a_closed_day_is_not(study):
 
 
 def test_weekdays_never_or_rarely_traded_get_no_rule(study):
-    rows = shop(28).drop([0, 7, 14, 21, 1, 8])
+    rows = shop(28).drop([0, 7, 14, 21, 1, 8, 15])
     found = study(rows)
     assert list(found.wall) == ["Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
-    assert found.account.rows["Set aside: weekday seen too rarely"] == 2
+    assert found.account.rows["Set aside: weekday seen too rarely"] == 1
     assert "Monday: the shop never traded" in found.notes[-2]
     assert "Tuesday: fewer than 2 days" in found.notes[-1]
 
@@ -72,20 +71,22 @@ def test_a_log_too_short_to_hold_days_out_is_fitted_whole(study):
 
 def test_an_item_that_came_on_sale_late_is_pointed_out(study):
     late = [(f"2024-01-{day}", "11:00", "Bread", 9) for day in range(11, 29)]
-    assert "sold only from 2024-01-11" in " ".join(study(shop(28, *late, item="Tea")).notes)
+    found = study(shop(28, *late, item="Tea"))
+    assert found.days.units.tolist() == [9] * 18
+    assert "first sold on 11 January 2024" in " ".join(found.notes)
 
 
 @pytest.mark.parametrize(
     ("rows", "inputs", "message"),
     [
         (shop(6), {}, "too short"),
-        (shop(21), {"opens": 11}, "between opens and closes is 0"),
+        (shop(21), {"opens": 11}, "sales run from 10:00 to 10:00"),
         (shop(21), {"item": "Braed"}, "Did you mean 'Bread'"),
         (shop(21, item="Rye bread, large"), {}, "Did you mean 'Rye bread, large'"),
-        (shop(21, ("2024-01-21", "10:00", "Bun", 1)), {"item": "Bun"}, "end on 2024-01-14"),
+        (shop(21, ("2024-01-21", "10:00", "Bun", 1)), {"item": "Bun"}, "first sold is 1"),
         (shop(21, ("2024-01-02", "10:00", "Bread", 1e15)), {}, "limit is 10,000 a day"),
         (shop(21, ("2024-01-02", "10:00", "Bread", "two")), {}, "row 23: Qty = 'two'"),
-        (shop(21).drop(columns="Item"), {}, "no item column"),
+        (shop(21, ("2024-01-02", "10:00", "Tea", 1)).rename(columns={"Item": "Ware"}), {}, "item="),
         (shop(21).drop(columns=["Date", "Time"]), {}, "no date column"),
         (shop(21), {"opens": 8.3}, "opens = 8.3: must fall on a quarter hour"),
         (shop(21), {"closes": 6}, "closes = 6: must be after opens"),

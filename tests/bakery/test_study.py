@@ -70,9 +70,10 @@ def follow(instructions, sales):
     return profit + 0.2 * shelf - 1.4 * baked, shelf, lost
 
 
-def test_the_replay_plays_the_rule_as_printed(rows):
-    study = SHOP.study
-    bread = rows[(rows.Item == "Bread") & (rows.Quantity > 0)]
+def test_the_replay_plays_the_rule_as_printed(study, rows):
+    rows = rows[rows.Quantity > 0]
+    study = study(rows, opens=8.5, check_every=30, salvage_value=0.2)
+    bread = rows[rows.Item == "Bread"]
     sales = bread.groupby(["Date", "Time"]).Quantity.sum()
     replay = study.replay[study.replay.policy == "rule"]
     followed = [follow(study.wall[d.day_name()], sales[f"{d:%F}"].to_dict()) for d in replay.date]

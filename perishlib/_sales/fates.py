@@ -1,0 +1,95 @@
+"""Decide which rows are sales. Each row meets one fate, so that the account adds up."""
+
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+
+COUNTED = "Counted"
+UNDATED = "Set aside: no readable date and time"
+BLANK = "Set aside: quantity blank"
+STRAY = "Set aside: days with next to no trade"
+_SALE = ["day", "item", "store"]
+
+
+def fates(rows: pd.DataFrame) -> pd.Series:
+    """What becomes of each row: the first test that it meets among the rows still standing."""
+    tests = {
+        UNDATED: lambda rows: rows.moment.isna(),
+        "Set aside: no item, NONE or a total": lambda rows: rows["item"].isna(),
+        "Set aside: also in another file": _repeated,
+        "Set aside: voided or cancelled": _voided,
+        BLANK: lambda rows: rows.quantity.isna(),
+        "Set aside: sales undone the same day, and their refunds": _undone,
+        "Set aside: refunds of more than that day's sales": _overdrawn,
+        STRAY: _stray,
+    }
+    codes = np.full(len(rows), len(tests))
+    for code, test in enumerate(tests.values()):
+        if len(rows) and (met := test(rows).to_numpy(dtype=bool)).any():
+            codes[rows.index[met]] = code
+            rows = rows[~met]
+    return pd.Series(pd.Categorical.from_codes(codes, [*tests, COUNTED]))
+
+
+def account(rows: pd.DataFrame, fate: pd.Series) -> pd.DataFrame:
+    """The rows, the units and the first row number, by fate."""
+    units = rows.quantity.where(rows.moment.notna())
+    table = pd.DataFrame({"row": rows.row, "units": units}).groupby(fate, observed=True)
+    totals = table.agg(rows=("row", "size"), units=("units", "sum"), first_row=("row", "first"))
+    return totals.set_axis(totals.index.astype(str)).rename_axis(None)
+
+
+def _repeated(rows: pd.DataFrame) -> pd.Series:
+    """Exports overlap where all that one holds of a day is in the other too."""
+    if not (shared := rows.groupby("day").file.transform("nunique") > 1).any():
+        return shared
+    same, rows = ["moment", "item", "store", "quantity"], rows[shared]
+    nth = rows.groupby(["file", *same], observed=True, dropna=False).cumcount()
+    again = rows[same].assign(nth=nth).duplicated()
+    days = again.groupby([rows.day, rows.file]).agg(["sum", "size"])
+    earlier = (days["size"] - days["sum"]).groupby("day").cumsum() - (days["size"] - days["sum"])
+    whole = days["sum"] == np.minimum(days["size"], earlier)
+    again &= whole.reindex(pd.MultiIndex.from_frame(rows[["day", "file"]])).to_numpy()
+    return again.reindex(shared.index, fill_value=False)
+
+
+def _voided(rows: pd.DataFrame) -> pd.Series:
+    """Marked rows, unless they are negative and undo a sale that is not marked itself."""
+    marked = rows[rows.void]
+    alike = marked.quantity.groupby(
+        [*(marked[c] for c in _SALE), marked.quantity.abs()], observed=True
+    )
+    undoes = (alike.transform("max") < 0) & ~marked.reverses
+    return rows.void & ~undoes.reindex(rows.index, fill_value=False)
+
+
+def _undone(rows: pd.DataFrame) -> pd.Series:
+    """Each refund that has an equal sale earlier that day, and the latest such sale."""
+    kind = rows.assign(size=rows.quantity.abs()).groupby([*_SALE, "size"], observed=True).ngroup()
+    refund = rows.quantity < 0
+    near = pd.DataFrame({"kind": kind, "moment": rows.moment, "refund": refund})
+    near = near[kind.isin(kind[refund])].sort_values(["moment", "refund"], kind="stable")
+    standing: dict[int, list[int]] = defaultdict(list)
+    pairs = []
+    for row, alike, is_refund in zip(near.index, near.kind, near.refund, strict=True):
+        if not is_refund:
+            standing[alike].append(row)
+        elif standing[alike]:
+            pairs += [standing[alike].pop(), row]
+    return pd.Series(rows.index.isin(pairs))
+
+
+def _overdrawn(rows: pd.DataFrame) -> pd.Series:
+    net = rows.groupby(_SALE, observed=True).quantity.transform("sum")
+    return (rows.quantity < 0) & (net < -1e-9)
+
+
+def _stray(rows: pd.DataFrame) -> pd.Series:
+    """A gift card sold on a closed day, a test of the till, or a closed day written as zeros."""
+    totals = rows.groupby("day").quantity.sum()
+    # The usual day is judged from earlier ones, so that later sales change no earlier decision.
+    usual = totals.where(totals > 0).rolling(28, min_periods=1).median()
+    usual.iloc[:7] = totals.iloc[:7][totals.iloc[:7] > 0].median()
+    most = np.minimum(usual / 10, np.maximum(5, usual / 50))
+    return rows.day.isin(totals.index[(totals <= most) & (usual >= 7)])

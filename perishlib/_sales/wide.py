@@ -1,0 +1,43 @@
+"""Read a table that has no item column, but a column for each item."""
+
+import pandas as pd
+
+from perishlib._sales import headers
+from perishlib._tables.numbers import to_numbers
+from perishlib._tables.reading import Table
+
+
+def item_columns(
+    table: Table, roles: dict[str, str], spare: list[str], dated: pd.DataFrame
+) -> list[str]:
+    """The columns that hold an item each, unless this is a log whose item column is unknown."""
+    named = "quantity" in table.selection.columns
+    candidates = [n for n in spare if not headers.beside_items(n) and (table.cells[n] != "").any()]
+    numeric = [n for n in candidates if not headers.is_code(n) and _mostly_numbers(table.cells[n])]
+    texts = [name for name in candidates if name not in numeric and table.cells[name].nunique() > 1]
+    items = [roles["quantity"]] if "quantity" in roles else numeric
+    rivals = texts + (numeric if "quantity" in roles and not named else [])
+    repeats = dated.duplicated([name for name in ("moment", "store") if name in dated]).mean()
+    # Many columns of numbers speak for themselves; a few could be a quantity and a price.
+    if not items or (len(items) < 4 * (len(rivals) + 1) and (rivals or repeats > 0.5)):
+        raise table.missing("item", *headers.ROLES["item"])
+    return items
+
+
+def _mostly_numbers(column: pd.Series) -> bool:
+    filled = column[column != ""].to_numpy()
+    return min(len(to_numbers(filled, mark)[1]) for mark in ".,") < filled.size / 2
+
+
+def lengthened(
+    table: Table, items: list[str], rows: pd.DataFrame, timed: bool
+) -> tuple[pd.DataFrame, list[str]]:
+    """A row for each cell, and a note on what a blank one means."""
+    long = pd.concat(rows.assign(item=name, quantity=table.numbers(name)) for name in items)
+    if long.quantity.notna().all():
+        return long, []
+    if timed:
+        return long[long.quantity.notna()], []
+    if (long.quantity == 0).any():
+        return long, ["A blank cell is taken as unknown, since the table writes 0 for no sale."]
+    return long.fillna({"quantity": 0}), ["A blank cell is taken as no sale."]
