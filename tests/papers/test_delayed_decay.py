@@ -15,7 +15,8 @@ def test_verdicts():
     counts = ledger("delayed-decay").value_counts(["quantity", "verdict", "erratum"])
     assert counts.to_dict() == {
         ("stock-out time", "not-optimal", "stockout-time"): 36,
-        ("cost", "unexplained", "printed-costs"): 36,
+        ("cost", "unexplained", "holding-cost"): 20,
+        ("cost", "unexplained", "printed-costs"): 16,
     }
 
 
@@ -33,9 +34,34 @@ def test_each_row_of_table_2_is_its_own_scenario(table):
         assert row.cost_at_printed_time == pytest.approx(model.evaluate(row.printed_time).cost)
 
 
-def test_the_printed_costs_form_two_groups(table):
-    gap = table.printed_cost / table.cost_at_printed_time - 1
-    assert (gap.between(0.100, 0.106).sum(), gap.between(0.003, 0.011).sum()) == (19, 16)
+def test_the_higher_holding_cost_is_used_for_just_the_costs_that_are_a_tenth_too_high(table):
+    costs = ledger("delayed-decay").query("item == 'Table 2' and quantity == 'cost'")
+    costs = costs.set_index("row")
+    high = (table.printed_cost / table.cost_at_printed_time).between(1.100, 1.106)
+    assert high.sum() == 19
+    assert (costs.erratum == "holding-cost").tolist() == high.tolist()
+    assert costs.relative_gap[high].between(0.0023, 0.0066).all()
+    assert costs.reconstructed[~high].tolist() == table.cost_at_printed_time[~high].tolist()
+
+
+def test_of_the_holding_costs_to_two_decimals_only_one_fits_the_base_case():
+    prices = np.arange(10, 40) / 100
+    costs = EXAMPLE.replace(holding_cost=prices).evaluate(13.1).cost
+    assert prices[abs(168_100 / costs - 1) < 0.02].tolist() == [0.22]
+
+
+def test_the_text_quotes_the_base_case_of_table_2():
+    assert PAPER.table("Text").loc["optimum"].equals(PAPER.table("Table 2").loc["D = 600"])
+
+
+def test_the_authors_name_the_three_inputs_that_move_the_printed_time_most(table):
+    for rows in table, table.drop("g = 0.62"):
+        slopes = {
+            name: abs(np.polyfit(np.log(row.value), np.log(row.printed_time), 1)[0])
+            for name, row in rows.groupby("parameter")
+        }
+        first = sorted(slopes, key=slopes.get)[-3:]
+        assert set(first) == {"stock_effect", "decay_rate", "decay_cost"}
 
 
 def test_decay_does_not_move_the_best_time(table):
@@ -62,27 +88,26 @@ def test_equation_22_is_right_only_when_its_missing_factor_is_one():
         assert np.isclose(formulas.holding_cost_22(last), last.solve().cost_of_holding) == agrees
 
 
-def worst_miss(family, rows, costs):
-    return np.abs(family(rows) - np.asarray(costs)).max(axis=1).min()
-
-
-@pytest.mark.parametrize("family", [suspects.misreadings, suspects.slips])
-def test_no_suspect_gives_either_group_of_costs(table, family):
-    trusted = table.drop("g = 0.62")
-    for _, rows in trusted.groupby(trusted.printed_cost > 1.05 * trusted.cost_at_printed_time):
-        assert worst_miss(family, rows, rows.printed_cost) > 90
-
-
-@pytest.mark.parametrize("family", [suspects.misreadings, suspects.slips])
-def test_the_suspects_would_catch_a_planted_mistake(table, family):
+@pytest.mark.parametrize(
+    ("family", "count"), [(suspects.misreadings, 96), (suspects.slips, 117_855)]
+)
+def test_the_suspects_include_the_right_cost_but_not_the_printed_one(table, family, count):
     rows = table[table.parameter == "stock_effect"]
-    last = EXAMPLE.replace(stock_effect=rows.value, horizon=15, cycles=1)
-    slip = formulas.holding_cost_22(last) - last.solve().cost_of_holding
-    assert worst_miss(family, rows, (rows.cost_at_printed_time + slip).round(-1)) <= 5
+    costs = family(rows)
+    assert costs.shape == (count, 5)
+    assert np.abs(costs - rows.cost_at_printed_time.to_numpy()).max(axis=1).min() < 1e-6
+    assert np.abs(costs - rows.printed_cost.to_numpy()).max(axis=1).min() > 90
 
 
-def test_errata_quote_the_right_sizes():
-    assert "79,226 RMB" in PAPER.errata["stockout-time"].consequence
-    assert "15,665 RMB" in PAPER.errata["printed-costs"].consequence
-    assert "141,911 RMB" in PAPER.errata["first-order-condition"].consequence
-    assert "41,418 RMB" in PAPER.errata["last-cycle-holding"].consequence
+@pytest.mark.parametrize(
+    ("key", "size"),
+    [
+        ("stockout-time", "79,226 RMB"),
+        ("stockout-time", "161,080 units against 72,237"),
+        ("stockout-time", "above 0.89 RMB"),
+        ("holding-cost", "15,665 RMB"),
+        ("first-order-condition", "141,911 RMB"),
+    ],
+)
+def test_errata_quote_the_right_sizes(key, size):
+    assert size in PAPER.errata[key].consequence

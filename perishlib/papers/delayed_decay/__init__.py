@@ -1,7 +1,10 @@
 """Wang, Ren, Fu and Xiao: perishable goods whose decay starts some time after delivery."""
 
+from functools import partial
+
+from perishlib.papers._errata import read_errata
 from perishlib.papers._record import Paper
-from perishlib.papers.delayed_decay._errata import list_errata
+from perishlib.papers.delayed_decay._facts import facts
 from perishlib.papers.delayed_decay._results import EXAMPLE, recompute, table_2
 
 __all__ = ["EXAMPLE", "PAPER", "table_2"]
@@ -19,12 +22,12 @@ PAPER = Paper(
         "for a while before they decay and a full shelf sells faster?"
     ),
     finding=(
-        "The printed optimum costs about twice the true one, and no reading of the equations "
-        "that we tried gives the printed costs."
+        "The model holds, but with time counted from each delivery its cost is least at a much "
+        "earlier stock-out than the printed one, and the printed costs come back only roughly."
     ),
     examples={"supermarket": EXAMPLE},
     figures=0,
     tables=2,
     recompute=recompute,
-    list_errata=list_errata,
+    list_errata=partial(read_errata, "delayed-decay", facts),
 )

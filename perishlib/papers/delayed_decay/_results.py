@@ -21,6 +21,7 @@ EXAMPLE = DelayedDecay(
     horizon=90,
     cycles=6,
 )
+HIGH_D = 0.22  # the last holding cost in Table 2's row for d
 
 
 def table_2() -> pd.DataFrame:
@@ -65,21 +66,34 @@ def scenarios(rows: pd.DataFrame) -> DelayedDecay:
     return EXAMPLE.replace(**changes)
 
 
+def fits_high_d(rows: pd.DataFrame) -> pd.Series:
+    """Which printed costs fit `HIGH_D`: those for D, δ and θ, and the base case of every input."""
+    base = rows.value == rows.parameter.map(lambda name: getattr(EXAMPLE, name))
+    return base | rows.parameter.isin(["demand_rate", "stock_effect", "decay_rate"])
+
+
+def rebuilt(rows: pd.DataFrame) -> pd.Series:
+    """The costs at the printed times, with `HIGH_D` where it fits. None gives every digit."""
+    dearer = scenarios(rows).replace(holding_cost=HIGH_D).evaluate(rows.printed_time)
+    return rows.cost_at_printed_time.mask(fits_high_d(rows), dearer.cost)
+
+
 def recompute() -> dict[Cell, Recomputed]:
-    rows = {
-        ("Table 2", row.Index): (row.best_time, row.least_cost, row.cost_at_printed_time)
-        for row in table_2().itertuples()
-    }
-    best = EXAMPLE.solve()
-    printed = EXAMPLE.evaluate(float(_PRINTED["Text", "optimum", "stock-out time"]))
-    rows["Text", "optimum"] = best.stockout_time, best.cost, printed.cost
+    table = table_2()
+    table = table.assign(rebuilt=rebuilt(table), high=fits_high_d(table))
+    rows = {("Table 2", setting): row for setting, row in table.iterrows()}
+    rows["Text", "optimum"] = table.loc["D = 600"]  # the text quotes the base case
 
     found = {}
-    for (item, row), (time, least, at_printed_time) in rows.items():
-        found[item, row, "stock-out time"] = Recomputed(
-            corrected=time, erratum="stockout-time", regret=at_printed_time - least
+    for place, row in rows.items():
+        found[*place, "stock-out time"] = Recomputed(
+            corrected=row.best_time,
+            erratum="stockout-time",
+            regret=row.cost_at_printed_time - row.least_cost,
         )
-        found[item, row, "cost"] = Recomputed(
-            corrected=least, reconstructed=at_printed_time, erratum="printed-costs"
+        found[*place, "cost"] = Recomputed(
+            corrected=row.least_cost,
+            reconstructed=row.rebuilt,
+            erratum="holding-cost" if row.high else "printed-costs",
         )
     return found

@@ -1,4 +1,4 @@
-"""The paper's formulas as printed, with time counted from the start of each cycle."""
+"""The paper's formulas as they appear in our copy, with time counted from each delivery."""
 
 import numpy as np
 

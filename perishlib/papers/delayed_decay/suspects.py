@@ -1,4 +1,8 @@
-"""Mistakes that might have given the costs in Table 2. None is tuned to the printed values."""
+"""Candidate mistakes in the costs of Table 2, kept for earlier notebooks that call them.
+
+None gives the printed costs. Each function takes rows of `table_2`, and returns the total cost at
+their printed times: a column for each of them, and a row for each candidate.
+"""
 
 from itertools import product
 
@@ -11,23 +15,7 @@ from perishlib.papers.delayed_decay.formulas import holding_cost_22, shortage_co
 
 
 def misreadings(rows: pd.DataFrame) -> Array:
-    """The total cost at the printed times under every combination of these readings.
-
-    (22) is as printed or corrected. The shortage cost is as printed, negative, left out, or on
-    the horizon's clock. There are n - 1 or n cycles with a shortage, with or without the last
-    one, and n - 1, n or n + 1 deliveries.
-
-    Parameters
-    ----------
-    rows
-        Rows of `table_2`. The result has a column for each, and a row for each reading.
-
-    Examples
-    --------
-    >>> from perishlib.papers.delayed_decay import table_2
-    >>> misreadings(table_2()).shape
-    (96, 35)
-    """
+    """Every mix of readings of (22), the shortage cost, and the counts of cycles and orders."""
     m, times = scenarios(rows), rows.printed_time.to_numpy()
     n, length = m.cycles, m.horizon / m.cycles
     stock, shortage = terms_15_16(m, times).sum(axis=0), shortage_cost_7(m, times)
@@ -45,23 +33,7 @@ def misreadings(rows: pd.DataFrame) -> Array:
 
 
 def slips(rows: pd.DataFrame) -> Array:
-    """The total cost at the printed times with up to two slips in its terms.
-
-    A slip drops a term of (7), (15) or (16), flips its sign, or multiplies or divides it by δ, θ,
-    δ + θ, d or g (with either sign), in the cycles with a shortage, in the last, or in all.
-    Two slips in one term add their effects.
-
-    Parameters
-    ----------
-    rows
-        Rows of `table_2`. The result has a column for each, and a row for each pair of slips.
-
-    Examples
-    --------
-    >>> from perishlib.papers.delayed_decay import table_2
-    >>> len(slips(table_2().head(1)))
-    117855
-    """
+    """Up to two terms of (7), (15) and (16) dropped, negated, or scaled by a rate or price."""
     m, times = scenarios(rows), rows.printed_time.to_numpy()
     ordinary = (m.cycles - 1) * terms_15_16(m, times)
     last = terms_15_16(m, np.full_like(times, m.horizon / m.cycles))
