@@ -40,6 +40,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (InputError, OSError) as error:
         print(f"perishlib: {error}", file=sys.stderr)
         return 2
+    except MemoryError:
+        print("perishlib: there is not enough memory for an input this large.", file=sys.stderr)
+        return 2
     except KeyboardInterrupt:
         print("perishlib: interrupted", file=sys.stderr)
         return 130
@@ -51,7 +54,9 @@ def _report_each_warning_once() -> None:
     def show(message: Warning | str, *_details: object, **_more: object) -> None:
         if str(message) not in seen:
             seen.add(str(message))
-            print(f"perishlib: warning: {message}", file=sys.stderr)
+            from tqdm import tqdm  # which first clears any progress bar from the line
+
+            tqdm.write(f"perishlib: warning: {message}", file=sys.stderr)
 
     warnings.simplefilter("always", InputWarning)
     warnings.showwarning = show

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from perishlib._cli.options import user_path
 from perishlib._runner.catalog import NOTEBOOKS, notebook_names
 from perishlib.models._catalog import find_model, model_names
 from perishlib.papers._catalog import all_papers
@@ -18,7 +19,9 @@ if TYPE_CHECKING:
 def register(commands: Any) -> None:
     summary = "make a folder of editable notebooks, and an example table for each model"
     parser = commands.add_parser("init", help=summary, description=summary)
-    parser.add_argument("folder", metavar="DIR", type=Path, help="files already there are kept")
+    parser.add_argument(
+        "folder", metavar="DIR", type=user_path, help="files already there are kept"
+    )
     parser.set_defaults(handler=init)
 
 

@@ -57,15 +57,16 @@ def _run_one(source: Path, values: dict[str, Any], options: argparse.Namespace) 
 
 
 def _run_table(source: Path, values: dict[str, Any], options: argparse.Namespace) -> int:
-    from perishlib._runner.scenarios import run_table
-    from perishlib._tables.reading import open_table
+    from perishlib._runner.scenarios import require_few, run_table
+    from perishlib._tables.scenarios import read_scenarios
     from perishlib._tables.writing import write_table
 
     inputs, target = notebook_inputs(source.stem), options.out / "summary.csv"
-    file = open_table(options.scenarios, inputs._parameters(), selection(options))
-    if target.exists() and target.samefile(file.path):
-        raise InputError(f"The summary would replace {file.path}. Choose another --out.")
-    summary = run_table(source, options.out, file, values)
+    file, chosen = options.scenarios, selection(options)
+    scenarios = read_scenarios(inputs, file, values, chosen, complete=False, check_rows=require_few)
+    if target.exists() and target.samefile(file):
+        raise InputError(f"The summary would replace {file}. Choose another --out.")
+    summary = run_table(source, options.out, scenarios)
     write_table(summary, target)
     failed = int((summary["status"] != "ok").sum())
     print(preview(summary, inputs))

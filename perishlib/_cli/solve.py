@@ -5,75 +5,123 @@ import shutil
 import sys
 import tempfile
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from pathlib import Path
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from perishlib._cli.options import add_scenario_options, preview, settings
+from perishlib._cli.options import add_scenario_options, preview, selection, settings, user_path
 from perishlib._core.errors import InputError
 from perishlib.models._catalog import find_model, model_names
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from perishlib._core.model import Model
+    from perishlib._tables.scenarios import Scenarios
+
 
 def register(commands: Any) -> None:
     summary = "find the best policy for one scenario, or for each row of a table"
     parser = commands.add_parser("solve", help=summary, description=summary, add_help=False)
     parser.add_argument("name", metavar="NAME", help=", ".join(model_names()))
-    parser.add_argument("file", metavar="FILE", nargs="?", help="a CSV, TSV or xlsx table")
+    parser.add_argument(
+        "file", metavar="FILE", nargs="?", help="a CSV, TSV or xlsx table, or its zip"
+    )
     add_scenario_options(parser, find_model)
-    parser.add_argument("--out", type=Path, metavar="FILE", help="write a .csv, .tsv or .xlsx file")
+    parser.add_argument(
+        "--skip-bad-rows", action="store_true", help="solve the good rows, and list the others"
+    )
+    parser.add_argument(
+        "--out", type=user_path, metavar="FILE", help="write a .csv, .tsv or .xlsx file"
+    )
+    parser.add_argument(
+        "--semicolons",
+        action="store_true",
+        help="write CSV with semicolons and decimal commas, as Excel in much of Europe expects",
+    )
     parser.set_defaults(handler=solve)
 
 
 def solve(options: argparse.Namespace) -> None:
-    import pandas as pd
-
-    from perishlib._tables.solving import solve_file, solve_table
     from perishlib._tables.writing import write_csv, write_table
 
-    model, file, words = find_model(options.name), options.file, options.set
-    if file is None and words and "=" not in words[-1] and Path(words[-1]).exists():
-        *words, file = words  # --set swallowed it
-    if file and options.out and options.out.exists() and options.out.samefile(file):
-        raise InputError(f"--out {options.out} would replace the input. Choose another name.")
-
+    model, out = find_model(options.name), options.out
+    scenarios = _read(model, options)
+    is_table, delimiter = not scenarios.table.is_frame, ";" if options.semicolons else ","
     notes: Counter[str] = Counter()
-    if file:
-        solved = solve_file(model, Path(file), settings(words), options.encoding, options.sheet)
-    else:
-        solved = iter([solve_table(model, pd.DataFrame(index=[0]), **settings(words))])
-    chunks = _counting(solved, notes)
+    chunks = _solving(model, scenarios, options.skip_bad_rows, notes)
 
-    if options.out:
-        write_table(chunks, options.out)
-        print(f"Wrote {_rows(notes.total())} to {options.out}", file=sys.stderr)
+    if out:
+        write_table(chunks, out, delimiter)
+        _tell(f"Wrote {_rows(notes.total())} to {out}")
+        if out.suffix.lower() == ".csv" and scenarios.table.delimiter == ";" != delimiter:
+            _tell("If Excel shows it as one column, add --semicolons or write an .xlsx file.")
     elif sys.stdout.isatty():
         first = next(chunks)
         sum(1 for _ in chunks)  # a bad row further down is still an error
-        print(preview(first, model) if file else _one_result(first, model._outputs))
-        if file:
+        print(preview(first, model) if is_table else _one_result(first, model._outputs))
+        if is_table:
             print(f"\n{_rows(notes.total())} solved. --out FILE saves every row and column.")
     else:
         with tempfile.TemporaryFile() as spool:  # print nothing until every row is known good
-            write_csv(chunks, spool)
+            write_csv(chunks, spool, delimiter)
             spool.seek(0)
             shutil.copyfileobj(spool, sys.stdout.buffer)
+    if assumed := list(_assumed(scenarios)):
+        _tell(f"Not given, so assumed: {'; '.join(assumed)}.")
     for note, count in notes.items():
         if note:
-            print(f"Note on {_rows(count)}: {note}" if file else note, file=sys.stderr)
+            _tell(f"Note on {_rows(count)}: {note}" if is_table else note)
 
 
-def _counting(chunks: "Iterable[pd.DataFrame]", notes: Counter[str]) -> "Iterator[pd.DataFrame]":
-    """Pass the chunks on, counting their notes and showing progress once the wait is felt."""
+def _read(model: "type[Model]", options: argparse.Namespace) -> "Scenarios":
+    """The table, or a single row, once it is known that the results can be written."""
+    import pandas as pd
+
+    from perishlib._tables.scenarios import read_scenarios
+    from perishlib._tables.writing import check_table, require_room
+
+    file, words, out, chosen = options.file, options.set, options.out, selection(options)
+    if file is None and words and "=" not in words[-1] and user_path(words[-1]).exists():
+        *words, file = words  # --set swallowed it
+    if out:
+        check_table(out)
+    if file is None:
+        if given := chosen.as_parameters():
+            raise InputError(f"--{next(iter(given)).rstrip('s')} needs a table to read.")
+        return read_scenarios(model, pd.DataFrame(index=[0]), settings(words))
+    file = user_path(file)
+    if out and out.exists() and file.exists() and out.samefile(file):
+        raise InputError(f"--out {out} would replace the input. Choose another name.")
+    check_rows = require_room if out and out.suffix.lower() == ".xlsx" else None
+    return read_scenarios(model, file, settings(words), chosen, check_rows=check_rows)
+
+
+def _solving(
+    model: "type[Model]", scenarios: "Scenarios", skip_bad_rows: bool, notes: Counter[str]
+) -> "Iterator[pd.DataFrame]":
+    """Solve, counting the notes and showing progress once the wait is felt."""
     from tqdm import tqdm
 
-    with tqdm(desc="Solving", unit=" rows", delay=2, disable=None, leave=False) as progress:
-        for chunk in chunks:
+    from perishlib._tables.solving import solve_chunks
+
+    rows = scenarios.table.rows
+    with tqdm(desc="Solving", total=rows, unit=" rows", delay=1, disable=None, leave=False) as bar:
+        for chunk in solve_chunks(model, scenarios, skip_bad_rows, bar.update):
             notes.update(chunk["note"].tolist())
-            progress.update(len(chunk))
             yield chunk
+
+
+def _assumed(scenarios: "Scenarios") -> Iterator[str]:
+    """The defaults that stood in for a missing column or a blank cell."""
+    for name, parameter in scenarios.inputs._parameters().items():
+        blanks = scenarios.blanks[name]
+        if blanks or name not in {*scenarios.columns, *scenarios.fixed}:
+            value = parameter.if_absent or f"= {parameter.default}"
+            yield f"{name} {value}" + (f" in {_rows(blanks)}" if blanks else "")
+
+
+def _tell(message: str) -> None:
+    print(message, file=sys.stderr)
 
 
 def _one_result(row: "pd.DataFrame", outputs: Any) -> str:

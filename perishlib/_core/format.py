@@ -24,9 +24,9 @@ def number(value: float, digits: int = 6) -> str:
 
 def escape(text: str) -> str:
     """Someone's text, made safe to place in Markdown: never markup, HTML or mathematics."""
-    plain = re.sub(r"[\\`*_{}\[\]<>#|~&!:@]", lambda m: f"&#{ord(m[0])};", " ".join(text.split()))
-    # MathJax reads the rendered page, and looks for no closing dollar beyond the element's end.
-    return plain.replace("$", "<span>&#36;</span>")
+    plain = re.sub(r"[`*_{}\[\]<>#|~&!:@]", lambda m: f"&#{ord(m[0])};", " ".join(text.split()))
+    # MathJax reads the rendered page, and no $...$ or \(...\) of its crosses an element's edge.
+    return re.sub(r"[$\\]", lambda m: f"<span>&#{ord(m[0])};</span>", plain)
 
 
 def markdown_table(

@@ -36,6 +36,12 @@ class Parameter:
         return self.default is MISSING or self.replaceable
 
     @property
+    def takes_percent(self) -> bool:
+        """Whether 5% can stand for 0.05: for a share or a rate, but not for an amount."""
+        pure = not self.unit or self.unit.startswith("1 /") or "share" in self.unit
+        return self.kind == "number" and pure and not self.whole
+
+    @property
     def allowed(self) -> str:
         """The valid values, in words that can follow 'must be'."""
         if self.kind == "choice":

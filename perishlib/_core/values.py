@@ -22,7 +22,8 @@ def _pattern(point: str, thousands: str) -> re.Pattern[str]:
 
 
 _NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-_CURRENCY = re.compile(r"^([+-]?)[$€£¥₹]\s*|\s*[$€£¥₹]$")
+_MONEY = r"(?:(?:US|CA|AU|NZ|[ACR])?\$|[€£¥₹]|USD|EUR|GBP|CHF|DKK|NOK|SEK|kr\.?|zł|Kč)"
+_CURRENCY = re.compile(rf"^([+-]?){_MONEY}\s*|\s*{_MONEY}$")
 
 
 def read_number(text: str, point: str) -> float | None:
@@ -46,6 +47,12 @@ def ambiguity(text: str) -> str:
     return f"could mean {small:g} or {large:g}"
 
 
+def not_a_share(parameter: Parameter) -> str:
+    """Why a percentage is refused."""
+    unit = f" in {parameter.unit}" if parameter.unit else ""
+    return f"must be an amount{unit}, since a percentage does not say what it is a share of"
+
+
 def from_text(name: str, value: Any, parameter: Parameter) -> Any:
     """One value from a command line, a parameter file or papermill. The model checks its range."""
     if parameter.or_mapping and isinstance(value, Mapping | list):
@@ -62,6 +69,8 @@ def from_text(name: str, value: Any, parameter: Parameter) -> Any:
         return None
     if parameter.kind == "choice":
         return word
+    if word.endswith("%") and not parameter.takes_percent:
+        raise InputError(f"{name} = {value!r}: {not_a_share(parameter)}")
     with_point, with_comma = read_number(value, "."), read_number(value, ",")
     if "," in value and None not in (with_point, with_comma):
         raise InputError(f"{name} = {value!r}: {ambiguity(value)}; write it without the comma")

@@ -14,8 +14,8 @@ from perishlib._core.values import checked_scenario, convert
 from perishlib._runner.catalog import notebook_inputs
 from perishlib._runner.execution import Job, execute_all
 from perishlib._runner.parameters import defaults
-from perishlib._tables.reading import RowErrors, TableFile
-from perishlib._tables.scenarios import beside, match_columns, read_values, table_mark
+from perishlib._tables.reading import RowErrors
+from perishlib._tables.scenarios import Scenarios
 
 MAX_SCENARIOS = 1000
 
@@ -28,22 +28,24 @@ def prepare(source: Path, out: Path, name: str, values: Mapping[str, Any]) -> tu
     return Job(source, out, name, {key: getattr(scenario, key) for key in given}), scenario
 
 
-def run_table(source: Path, out: Path, file: TableFile, fixed: Mapping[str, Any]) -> pd.DataFrame:
-    """Execute a notebook per row once every row is known to be good, and summarise them."""
-    inputs, errors = notebook_inputs(source.stem), RowErrors()
-    fixed = convert(inputs, fixed)
-    columns = match_columns(inputs, file.columns, fixed)
-    if not columns:
-        raise InputError(f"No column of {file.path} is a parameter of {source.stem}: {file.header}")
-    table = next(file.chunks(errors, size=MAX_SCENARIOS + 1), pd.DataFrame(columns=file.columns))
-    if len(table) > MAX_SCENARIOS:
+def require_few(rows: int) -> None:
+    if rows > MAX_SCENARIOS:
         raise InputError(
-            f"{file.path} has more than {MAX_SCENARIOS:,} rows, the limit for one notebook each. "
+            f"The table has more than {MAX_SCENARIOS:,} rows, the limit for one notebook each. "
             "'perishlib solve' takes long tables."
         )
 
-    mark = table_mark(inputs, [table], columns) or file.usual_mark
-    values = read_values(inputs, table, columns, mark, errors)
+
+def run_table(source: Path, out: Path, scenarios: Scenarios) -> pd.DataFrame:
+    """Execute a notebook per row once every row is known to be good, and summarise them."""
+    inputs, file, errors = scenarios.inputs, scenarios.table, RowErrors()
+    columns, fixed = scenarios.columns, scenarios.fixed
+    if not columns:
+        raise InputError(
+            f"No column of {file.path} is a parameter of {source.stem}: {file.headers}. "
+            "Name one with --column NAME=HEADER."
+        )
+    table, values = scenarios.whole(errors)
     prepared = []
     for position, row in values.to_dict("index").items():
         given = {n: inputs._parameters()[n].default if pd.isna(v) else v for n, v in row.items()}
@@ -62,7 +64,7 @@ def run_table(source: Path, out: Path, file: TableFile, fixed: Mapping[str, Any]
         {"notebook": job.notebook.name, "status": failure or "ok", **_figures(scenario)}
         for (job, scenario), failure in zip(prepared, failures, strict=True)
     ]
-    return beside(table, columns, fixed, pd.DataFrame(results), values)
+    return scenarios.beside(table, values, pd.DataFrame(results))
 
 
 def _figures(scenario: Inputs) -> dict[str, Any]:

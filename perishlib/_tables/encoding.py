@@ -20,8 +20,10 @@ _MARKS = {  # UTF-32's little-endian mark starts with UTF-16's, so it comes firs
 # symbols or capitals inside a word, or UTF-8 that is mixed in.
 _GARBLED = re.compile(
     r"[^\0-\x7f\xa0]{4}|\b[À-ÿ]{3}\b|[\x80-\x9f\ufffd]|[a-z][À-Þ]|[ÂÃ][\xa0-¿]"
-    r"|[¡-¿‚-…ˆ˜‰‹›×÷](?<![°´«¡¿µ…„])[a-zà-ÿ]|[a-z][¹¾¼¿¥£Ÿ‚ƒ†‡ˆ‰]"
+    r"|(?<![0-9])[¡-¿‚-…ˆ˜‰‹›×÷](?<![°´«¡¿µ…„½®©·])(?!(?:lb|kg|oz|l|ltr|pt|doz|in)s?\b)[a-zà-ÿ]"
+    r"|[a-z][¹¾¼¿¥£Ÿ‚ƒ†‡ˆ‰]|[a-z]½[a-z]"
 )
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "mac_roman", "cp850", "gbk", "shift_jis")
 
 
 def detect_encoding(file: File | Path, declared: str | None = None) -> str:
@@ -42,15 +44,18 @@ def detect_encoding(file: File | Path, declared: str | None = None) -> str:
     for block in _blocks(file):
         text = block.decode("cp1252", errors="replace")
         if garbled := _GARBLED.search(text):
+            word = _word_at(block.decode("latin-1"), garbled.start()).encode("latin-1")
+            readings = (f"{name} reads {word.decode(name, 'replace')!r}" for name in _CODE_PAGES)
             raise InputError(
-                f"{path} is not UTF-8, and its code page is unclear: as Windows-1252 it would "
-                f"read {_word_at(text, garbled.start())!r}. Save it as CSV UTF-8."
+                f"{path} is not UTF-8, and its code page is unclear: "
+                f"{', '.join(text for text in readings if chr(0xFFFD) not in text)}. "
+                "Add --encoding with the one that is right."
             )
         if not sample and (accented := re.search(r"[^\0-\x7f]", text)):
             sample = _word_at(text, accented.start())
     warnings.warn(
         f"{path.name} is not UTF-8 and was read as Windows-1252, giving {sample!r}. "
-        "If that is misspelt, save the file as CSV UTF-8.",
+        "If that is misspelt, name its code page, as in --encoding cp1250.",
         InputWarning,
         stacklevel=2,
     )
@@ -66,6 +71,7 @@ def _unmarked_utf16(start: bytes) -> str | None:
 
 def _decodes(file: File, encoding: str) -> bool:
     try:
+        "a".encode(encoding)  # refuses codecs that are not for text, such as hex
         for _ in codecs.iterdecode(_blocks(file), encoding):
             pass
     except UnicodeError:
@@ -81,5 +87,7 @@ def _blocks(file: File) -> Iterator[bytes]:
 
 
 def _word_at(text: str, position: int) -> str:
-    before = re.split(r'[\s,;"]', text[max(0, position - 20) : position])[-1]
-    return before + text[position] + re.split(r'[\s,;"]', text[position + 1 : position + 20])[0]
+    before = re.split(r'[ \t\r\n,;"]', text[max(0, position - 20) : position])[-1]
+    return (
+        before + text[position] + re.split(r'[ \t\r\n,;"]', text[position + 1 : position + 20])[0]
+    )

@@ -1,5 +1,6 @@
 """Read a column of cells as numbers, under the one decimal mark that its table uses."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from typing import Any
@@ -7,10 +8,13 @@ from typing import Any
 import numpy as np
 
 from perishlib._core.parameters import Array, Parameter
-from perishlib._core.values import ambiguity, read_number
+from perishlib._core.values import ambiguity, not_a_share, read_number
+from perishlib._tables.cells import Formatted
 
+_UNCALCULATED = "is a formula with no stored result; opening and saving in Excel calculates it"
 _NAMES = {".": "point", ",": "comma"}
 _PLAIN = str.maketrans("", "", "0123456789+-eE.")
+_SIMPLE = {mark: re.compile(rf"-?[0-9]+(?:[{mark}][0-9]+)?") for mark in _NAMES}
 
 
 def decimal_mark(cells: Iterable[Any]) -> str | None:
@@ -38,6 +42,24 @@ def to_numbers(cells: Array, mark: str | None) -> tuple[Array, dict[int, str]]:
     return np.array([np.nan if isinstance(value, str) else value for value in found]), reasons
 
 
+def to_parameter(
+    cells: Array, mark: str | None, parameter: Parameter, in_percent: bool
+) -> tuple[Array, dict[int, str]]:
+    """`to_numbers` for a parameter. In a column `in_percent`, 5 and 5% both mean 0.05."""
+    values, reasons = to_numbers(cells, mark)
+    signed = np.zeros(len(cells), dtype=bool)
+    if cells.dtype == object and (in_percent or not parameter.takes_percent):
+        signed = np.fromiter(map(_is_percentage, cells), bool, len(cells))
+    if not parameter.takes_percent:
+        reasons = dict.fromkeys(np.flatnonzero(signed).tolist(), not_a_share(parameter)) | reasons
+        return np.where(signed, np.nan, values), reasons
+    return (np.where(signed, values, values / 100) if in_percent else values), reasons
+
+
+def _is_percentage(cell: Any) -> bool:
+    return "%" in cell if type(cell) is str else isinstance(cell, Formatted) and cell.is_percentage
+
+
 def _typed(cell: Any) -> float | str:
     if isinstance(cell, float):
         return cell
@@ -47,12 +69,13 @@ def _typed(cell: Any) -> float | str:
 
 def _read(text: str, mark: str | None) -> float | str:
     """The number, or why there is none."""
+    if mark and _SIMPLE[mark].fullmatch(text):
+        return float(text.replace(",", "."))
     if not text.strip():
         return np.nan
     readings = {m: value for m in _NAMES if (value := read_number(text, m)) is not None}
     if not readings:
-        uncalculated = text.startswith("=")
-        return "is a formula with no stored result" if uncalculated else "is not a finite number"
+        return _UNCALCULATED if text.startswith("=") else "is not a finite number"
     if mark in readings:
         return readings[mark]
     if mark is not None:

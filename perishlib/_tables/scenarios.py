@@ -1,147 +1,190 @@
-"""Match a table's columns to a model's parameters, and read their values."""
+"""A table with a scenario in each row, read as values of a model's parameters."""
 
 import warnings
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from difflib import get_close_matches
-from itertools import chain
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from perishlib._core.errors import InputError, InputWarning
+from perishlib._core.errors import InputWarning
 from perishlib._core.inputs import Inputs, shown
 from perishlib._core.parameters import Array
-from perishlib._tables.numbers import decimal_mark, to_numbers
-from perishlib._tables.reading import RowErrors, find_column, key
+from perishlib._core.values import convert
+from perishlib._tables.cells import as_text
+from perishlib._tables.headers import key
+from perishlib._tables.matching import match_columns
+from perishlib._tables.numbers import decimal_mark, to_parameter
+from perishlib._tables.problems import RowErrors
+from perishlib._tables.reading import Readable
+from perishlib._tables.remarks import remarks
+from perishlib._tables.selection import EVERYTHING, Selection, option
+from perishlib._tables.survey import Survey, survey
 
 _TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "totale", "totaal", "suma"}
 
 
-def match_columns(
-    inputs: type[Inputs], headers: Sequence[Any], fixed: Collection[str]
-) -> dict[str, Any]:
-    """The header of each parameter that the table supplies and `fixed` does not.
+@dataclass
+class Scenarios:
+    """A table whose columns have been matched to parameters."""
 
-    A column that looks like a misspelt parameter is an error if nothing else supplies that
-    parameter, and a warning if something does.
-    """
-    parameters = inputs._parameters()
-    columns = {name: h for name in parameters if (h := find_column(headers, name)) is not None}
-    results = {key(name) for name in getattr(inputs, "_outputs", ())}
-    errors = []
-    for header in headers:
-        if header in columns.values() or key(header) in results:
-            continue
-        if name := _resembled(header, parameters):
-            if name in columns or name in fixed:
-                _warn(f"Column {header!r} resembles {name!r} but is not used as an input.")
+    inputs: type[Inputs]
+    table: Survey
+    columns: dict[str, Any]  # the header of each parameter that is not `fixed`
+    percent: set[str]
+    fixed: dict[str, Any]
+    replaced: dict[Any, str]  # the headers of the `fixed` parameters
+    mark: str | None
+    blanks: Counter[str] = field(default_factory=Counter)  # cells that took the default
+    _doubted: bool = False
+
+    def chunks(self, errors: RowErrors) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+        """The cells, and a column per parameter, indexed by position, with NaN for a blank.
+
+        A cell that is unreadable, out of range, or blank though required, goes to `errors`, and
+        its row is left out of the values.
+        """
+        sums, count = 0.0, 0
+        for cells in self.table.chunks(errors):
+            values, faults = self._read(cells)
+            numbers, count = values.select_dtypes("number").to_numpy(), count + len(cells)
+            sums = sums + np.nansum(numbers, axis=0)
+            if count == self.table.rows > 2 and _is_total(cells.iloc[-1], numbers[-1], sums):
+                _warn(f"Row {cells.index[-1]} is the total of the rows above, and is left out.")
+                cells, values = cells.iloc[:-1], values.iloc[:-1]
+            faults = [(position, why) for position, why in faults if position < len(cells)]
+            labels = cells.index.tolist()
+            for position, why in faults:
+                errors.add(labels[position], why)
+            values = values.drop(index=[position for position, _ in faults])
+            self.blanks.update(values.isna().sum().to_dict())
+            self._doubt_decay(values)
+            yield cells, values
+
+    def whole(self, errors: RowErrors) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """`chunks`, all in one."""
+        cells, values, start = [], [], 0
+        for some_cells, some_values in self.chunks(errors):
+            cells.append(some_cells)
+            values.append(some_values.set_axis(some_values.index + start))
+            start += len(some_cells)
+        return pd.concat(cells), pd.concat(values)
+
+    def beside(self, cells: pd.DataFrame, values: pd.DataFrame, results: pd.DataFrame) -> Any:
+        """The table, the values set for all rows, then the results, for the rows in `values`.
+
+        A file's column that spells a parameter takes its name, and holds what was read. One that
+        was read under another name, or in per cent, stays as it is, with the parameter after it.
+        """
+        own = {h: n for n, h in self.columns.items() if key(h) == key(n) and n not in self.percent}
+        read = values.drop(columns=list(own.values())) if self.table.is_frame else values
+        added = [name for name in self.columns if name not in own.values()]
+        renamed = self.replaced | ({} if self.table.is_frame else own)
+        inputs = {*renamed, *own}
+        for name in [*added, *self.fixed, *results]:
+            if name in cells and name not in inputs:
+                renamed[name] = _unused(name, cells.columns)
+        table = cells.iloc[values.index].rename(columns=renamed)
+        table = table.assign(**{name: read[name].to_numpy() for name in read}, **self.fixed)
+        given = results.columns.intersection(table.columns)  # such as `cycles`, now filled in
+        return pd.concat([table.drop(columns=given), results.set_axis(table.index)], axis=1)
+
+    def _read(self, cells: pd.DataFrame) -> tuple[pd.DataFrame, list[tuple[int, str]]]:
+        values: dict[str, Any] = {}
+        faults: list[tuple[int, str]] = []
+        for name, header in self.columns.items():
+            parameter, column = self.inputs._parameters()[name], _as_array(cells[header])
+            label = name if key(header) == key(name) else f"{name} (column {header!r})"
+            if parameter.kind == "number":
+                read, reasons = to_parameter(column, self.mark, parameter, name in self.percent)
             else:
-                errors.append(
-                    f"Column {header!r} is not a parameter. Did you mean {name!r}? "
-                    f"Rename the column, or give {name} as well."
-                )
-    if errors:
-        raise InputError("\n".join(errors))
-    for name in columns.keys() & fixed:
-        _warn(f"The value set for {name} replaces column {columns.pop(name)!r} in every row.")
-    return columns
+                words = ("" if pd.isna(cell) else as_text(cell).strip() for cell in column)
+                spelt = map(str.lower, words) if parameter.kind == "choice" else words
+                read, reasons = np.array([word or np.nan for word in spelt], dtype=object), {}
+            why = {i: f"{label} = {as_text(column[i])!r}: {text}" for i, text in reasons.items()}
+
+            blank = pd.isna(read)
+            if parameter.kind != "text":
+                for i in np.flatnonzero(parameter.convert(read)[1] & ~blank).tolist():
+                    why[i] = f"{label} = {shown(read.item(i))}: must be {parameter.allowed}"
+            for i in np.flatnonzero(blank & parameter.required).tolist():
+                why.setdefault(i, f"{label} is blank or NaN: must be {parameter.allowed}")
+            values[name] = read
+            faults += why.items()
+        return pd.DataFrame(values, index=range(len(cells))), faults
+
+    def _doubt_decay(self, values: pd.DataFrame) -> None:
+        """A rate above 1 is valid, as for a year, but more often a percentage without its sign."""
+        most = np.max(values.get("decay_rate", self.fixed.get("decay_rate", 0)))
+        if (
+            self._doubted
+            or "decay_rate" in self.percent
+            or not isinstance(most, float)
+            or not most > 1
+        ):
+            return
+        self._doubted, header = True, self.columns.get("decay_rate")
+        advice = f"add {option('--column', 'decay_rate', f'{header}%')}" if header else "write that"
+        _warn(
+            f"decay_rate = {most:g} is read as {most * 100:g}% of the stock per unit of time. "
+            f"If it means {most:g}%, {advice}."
+        )
 
 
-def _resembled(header: Any, names: Iterable[str]) -> str | None:
-    keys = {key(name): name for name in names}
-    with_suffix = [k for k in keys if key(header).startswith(k)]  # such as a unit
-    same_letters = [k for k in keys if sorted(k) == sorted(key(header))]
-    close = get_close_matches(key(header), keys, n=1, cutoff=0.8)
-    return next((keys[k] for k in chain(close, with_suffix, same_letters)), None)
+def read_scenarios(
+    inputs: type[Inputs],
+    source: Readable,
+    fixed: Mapping[str, Any],
+    selection: Selection = EVERYTHING,
+    complete: bool = True,
+    check_rows: Callable[[int], None] | None = None,
+) -> Scenarios:
+    """Match a table to parameters, which must all be given if it is to be `complete`.
 
+    `check_rows` gets the count as it grows, and may refuse a table that is too long.
+    """
+    fixed = convert(inputs, fixed)
 
-def _warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=4)
+    def match(headers: list[Any], where: object) -> tuple[dict[str, Any], set[str]]:
+        return match_columns(inputs, headers, fixed, selection, where, complete)
 
-
-def table_mark(
-    inputs: type[Inputs], chunks: Iterable[pd.DataFrame], columns: dict[str, Any]
-) -> str | None:
-    """The decimal mark shown by the first chunk whose numeric columns show one."""
+    table = survey(source, inputs._parameters(), selection, match, check_rows or (lambda _: None))
+    found, percent = match(table.headers, table.path)
+    top = next(table.chunks(RowErrors()))
+    for remark in remarks(inputs, top, found, fixed, selection.where):
+        _warn(remark)
+    columns = {name: header for name, header in found.items() if name not in fixed}
+    for name in percent.intersection(columns):
+        _warn(f"Column {columns[name]!r} is read as {name} in per cent, so 5 means 0.05.")
     numeric = [h for name, h in columns.items() if inputs._parameters()[name].kind == "number"]
+    mark = _mark(table.chunks(RowErrors()), numeric) or table.usual_mark
+    replaced = {h: name for name, h in found.items() if name in fixed and key(h) == key(name)}
+    return Scenarios(inputs, table, columns, percent, fixed, replaced, mark)
+
+
+def _mark(chunks: Iterable[pd.DataFrame], numeric: list[Any]) -> str | None:
+    """The decimal mark shown by the first chunk whose numeric columns show one."""
     texts = (chunk[numeric].select_dtypes(exclude="number").to_numpy().ravel() for chunk in chunks)
     return next(filter(None, map(decimal_mark, texts)), None)
 
 
-def read_values(
-    inputs: type[Inputs],
-    chunk: pd.DataFrame,
-    columns: dict[str, Any],
-    mark: str | None,
-    errors: RowErrors,
-) -> pd.DataFrame:
-    """One column per parameter, indexed by position, with NaN for a blank cell.
-
-    A cell that is unreadable, out of range, or blank though required, goes to `errors`, and its
-    row is left out.
-    """
-    values: dict[str, Any] = {}
-    good, labels = np.ones(len(chunk), dtype=bool), chunk.index.tolist()
-    for name, header in columns.items():
-        parameter = inputs._parameters()[name]
-        cells = np.where(chunk[header].isna(), np.nan, _as_array(chunk[header]))
-        if parameter.kind == "number":
-            values[name], reasons = to_numbers(cells, mark)
-        else:
-            words = ("" if pd.isna(cell) else str(cell).strip() for cell in cells)
-            spelt = map(str.lower, words) if parameter.kind == "choice" else words
-            values[name], reasons = np.array([word or np.nan for word in spelt], dtype=object), {}
-        messages = {i: f"{name} = {cells[i]!r}: {reason}" for i, reason in reasons.items()}
-
-        blank = pd.isna(values[name])
-        if parameter.kind != "text":
-            for i in np.flatnonzero(parameter.convert(values[name])[1] & ~blank).tolist():
-                messages[i] = f"{name} = {shown(values[name].item(i))}: must be {parameter.allowed}"
-        for i in np.flatnonzero(blank & parameter.required).tolist():
-            messages.setdefault(i, f"{name} is blank or NaN: must be {parameter.allowed}")
-        for i, message in messages.items():
-            errors.add(labels[i], message)
-        good[list(messages)] = False
-    read = pd.DataFrame(values, index=range(len(chunk)))
-    if _ends_in_a_total(chunk, read):
-        errors.add(labels[-1], "is the total of the rows above, not a scenario; delete it")
-    return read[good]
-
-
-def _ends_in_a_total(chunk: pd.DataFrame, values: pd.DataFrame) -> bool:
-    if len(chunk) < 3 or not {key(cell) for cell in chunk.iloc[-1]} & _TOTALS:
-        return False
-    numbers = values.select_dtypes("number").to_numpy()
-    return bool((np.isclose(numbers[:-1].sum(axis=0), numbers[-1]) & (numbers[-1] != 0)).any())
+def _is_total(row: pd.Series, numbers: Array, sums_with_it: Any) -> bool:
+    adds_up = np.isclose(sums_with_it, 2 * numbers) & (numbers != 0)
+    return bool({key(cell) for cell in row} & _TOTALS and adds_up.any())
 
 
 def _as_array(column: pd.Series) -> Array:
-    return column.to_numpy(dtype=float if column.dtype.kind in "iuf" else object)
+    cells = column.to_numpy(dtype=float if column.dtype.kind in "iuf" else object)
+    return np.where(column.isna(), np.nan, cells)
 
 
-def beside(
-    table: pd.DataFrame,
-    columns: Mapping[str, Any],
-    fixed: Mapping[str, Any],
-    results: pd.DataFrame,
-    values: pd.DataFrame | None = None,
-) -> pd.DataFrame:
-    """The table, the values set for all rows, then the results.
+def _unused(name: str, taken: pd.Index) -> str:
+    while name in taken:
+        name += " (input)"
+    return name
 
-    With `values`, the parameters' columns take their proper names and hold what was read.
-    """
-    if values is not None:
-        table = table.rename(columns={header: name for name, header in columns.items()})
-        table = table.assign(**values.set_axis(table.index))
-    replaced = {header: name for name in fixed if (header := find_column(table, name)) is not None}
-    table = table.rename(columns=replaced).assign(**fixed)
-    for name in results.columns.intersection(table.columns):
-        if name in columns or name in fixed:  # such as `cycles`: it returns with its blanks filled
-            table = table.drop(columns=name)
-            continue
-        renamed = name
-        while renamed in table:
-            renamed += " (input)"
-        table = table.rename(columns={name: renamed})
-    return pd.concat([table, results.set_axis(table.index)], axis=1)
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)

@@ -1,24 +1,39 @@
 """Solve every row of a table."""
 
-from collections.abc import Iterator, Mapping
+import warnings
+from collections.abc import Callable, Iterator, Mapping
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from perishlib._core.errors import InputError
+from perishlib._core.errors import InputError, InputWarning
 from perishlib._core.model import Model
-from perishlib._core.values import convert
-from perishlib._tables.reading import RowErrors, open_table
-from perishlib._tables.scenarios import beside, match_columns, read_values, table_mark
+from perishlib._tables.cells import as_text
+from perishlib._tables.headers import key
+from perishlib._tables.numbers import to_numbers
+from perishlib._tables.problems import RowErrors
+from perishlib._tables.remarks import SHELF_LIFE
+from perishlib._tables.scenarios import Scenarios, read_scenarios
 from perishlib._tables.selection import Selection
 from perishlib.models._catalog import find_model
 
+MAX_ROWS_HELD = 2_000_000  # of a file whose results are all kept in memory
+_SKIP = "--skip-bad-rows (in Python, skip_bad_rows=True) solves the other rows."
+
 
 def solve_table(
-    model: str | type[Model], table: pd.DataFrame | str | PathLike[str], /, **fixed: Any
+    model: str | type[Model],
+    table: pd.DataFrame | str | PathLike[str],
+    /,
+    *,
+    columns: Mapping[str, str] | str | None = None,
+    where: Mapping[str, Any] | str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    skip_bad_rows: bool = False,
+    **fixed: Any,
 ) -> pd.DataFrame:
     """Solve every row, and return the table's columns beside the results.
 
@@ -30,6 +45,15 @@ def solve_table(
         A DataFrame, or a CSV, TSV or xlsx file, with a column per parameter. Other columns are
         carried along; one that has a result's name gets ``" (input)"`` after it. A blank cell
         takes the parameter's default, where it has one.
+    columns
+        The header of each parameter that the table calls something else. A ``%`` after the header
+        says that its numbers are percentages.
+    where
+        The value, or list of values, that a row must have under each of these headers.
+    sheet, encoding
+        The worksheet or code page, where the file leaves it in doubt.
+    skip_bad_rows
+        Return the good rows, and list the others with their causes in an `InputWarning`.
     **fixed
         Values for all rows.
 
@@ -41,90 +65,109 @@ def solve_table(
     Examples
     --------
     >>> import pandas as pd
-    >>> products = pd.DataFrame({"code": ["007", "012"], "decay_rate": [0.05, 0.4]})
-    >>> solved = solve_table("fuzzy-eoq", products, demand_rate=1200, price=125, unit_cost=100,
-    ...                      holding_cost=5, order_cost=200)
+    >>> products = pd.DataFrame({"code": ["007", "012"], "Loss": [0.05, 0.4]})
+    >>> solved = solve_table("fuzzy-eoq", products, columns={"decay_rate": "Loss"}, price=125,
+    ...                      demand_rate=1200, unit_cost=100, holding_cost=5, order_cost=200)
     >>> solved[["code", "order_quantity"]].round()
       code  order_quantity
     0  007           219.0
     1  012           104.0
     """
     model = find_model(model) if isinstance(model, str) else model
-    if not isinstance(table, pd.DataFrame):
-        return pd.concat(solve_file(model, Path(table), fixed), ignore_index=True)
-    fixed, errors = convert(model, fixed), RowErrors()
-    columns = match_columns(model, list(table), fixed)
-    _require_all(model, {**columns, **fixed})
-    values = read_values(model, table, columns, table_mark(model, [table], columns) or ".", errors)
-    results = _solve_rows(model, values, fixed, table.index, errors)
-    errors.raise_any("The table")
-    return beside(table, columns, fixed, results)
+    is_file = not isinstance(table, pd.DataFrame)
+
+    def check_rows(rows: int) -> None:
+        if is_file and rows > MAX_ROWS_HELD:
+            raise InputError(
+                f"{table} has more than {MAX_ROWS_HELD:,} rows, the limit for solve_table. "
+                "'perishlib solve' takes longer files."
+            )
+
+    selection = Selection(columns, where, sheet, encoding)
+    scenarios = read_scenarios(model, table, fixed, selection, check_rows=check_rows)
+    return pd.concat(solve_chunks(model, scenarios, skip_bad_rows), ignore_index=is_file)
 
 
-def solve_file(
+def solve_chunks(
     model: type[Model],
-    path: Path,
-    fixed: Mapping[str, Any],
-    encoding: str | None = None,
-    sheet: str | None = None,
+    scenarios: Scenarios,
+    skip_bad_rows: bool = False,
+    progress: Callable[[int], Any] = lambda rows: None,
 ) -> Iterator[pd.DataFrame]:
-    """Solve a file a chunk at a time, so that memory does not grow with its length.
+    """Solve a chunk at a time, so that memory does not grow with the table's length.
 
     Bad rows are raised after the last chunk: keep nothing until the iteration has ended.
     """
-    fixed, errors = convert(model, fixed), RowErrors()
-    file = open_table(path, model._parameters(), Selection(sheet=sheet, encoding=encoding))
-    columns = match_columns(model, file.columns, fixed)
-    _require_all(
-        model, {**columns, **fixed}, f" The header, row {file.header_row}, has {file.header}."
-    )
-    mark = table_mark(model, file.chunks(RowErrors()), columns) or file.usual_mark
-    chunks = file.chunks(errors)
-    for chunk in [pd.concat(chunks)] if model._items_share_last_axis else chunks:
-        values = read_values(model, chunk, columns, mark, errors)
-        results = _solve_rows(model, values, fixed, chunk.index, errors)
-        if not errors.count:
-            yield beside(chunk, columns, fixed, results, values)
-    errors.raise_any(path)
+    errors, solved, joint = RowErrors(), 0, model._items_share_last_axis
+    if joint and scenarios.table.rows > MAX_ROWS_HELD:
+        raise InputError(f"{scenarios.table.path} has too many rows to be one problem.")
+    for cells, values in [scenarios.whole(errors)] if joint else scenarios.chunks(errors):
+        parts = []
+        for rows, given in _pieces(model, values):
+            given |= scenarios.fixed
+            # Where each row is slow, a table that will be refused anyway is only checked.
+            doomed = bool(errors.count) and not skip_bad_rows and model._block_size == 1
+            parts += _solve(model, rows, given, cells.index, errors, only_check=doomed)
+            progress(len(rows))
+        if skip_bad_rows or not errors.count:
+            empty = pd.DataFrame(columns=[*model._outputs, "note"])
+            results = pd.concat(parts).sort_index() if parts else empty
+            _note_expiry(results, cells, scenarios)
+            solved += len(results)
+            if parts or not scenarios.table.rows:
+                yield scenarios.beside(cells, values.loc[results.index], results)
+        errors.name_rows(cells.drop(columns=list(scenarios.columns.values())))
+    if not (skip_bad_rows and solved):
+        some_are_good = not skip_bad_rows and errors.count < scenarios.table.rows
+        errors.raise_any(scenarios.table.path, *[_SKIP] * some_are_good)
+    elif errors.count:
+        sharing = ", and the others share the space without them" * joint
+        lines = [f"These rows of {scenarios.table.path} are left out{sharing}:", *errors.lines()]
+        warnings.warn("\n".join(lines), InputWarning, stacklevel=2)
 
 
-def _require_all(model: type[Model], given: Mapping[str, Any], hint: str = "") -> None:
-    missing = [name for name, p in model._parameters().items() if p.required and name not in given]
-    if missing:
-        names = ", ".join(missing)
-        raise InputError(
-            f"No value for {names}. Give each as a column, or set it for all rows.{hint}"
-        )
+def _pieces(
+    model: type[Model], values: pd.DataFrame
+) -> Iterator[tuple[pd.DataFrame, dict[str, Any]]]:
+    """Rows that can be solved together, with the texts that they share.
 
-
-def _solve_rows(
-    model: type[Model],
-    values: pd.DataFrame,
-    fixed: Mapping[str, Any],
-    labels: pd.Index,
-    errors: RowErrors,
-) -> pd.DataFrame:
-    """Results by position. Rows that leave the same optional inputs blank are solved together."""
+    They leave the same optional inputs blank, and are few enough for progress to show.
+    """
     parameters = model._parameters()
     defaults = {
         n: p.default for n, p in parameters.items() if not (p.required or p.default is None)
     }
     values = values.fillna(defaults)
+    texts = [name for name in values if parameters[name].kind == "text"]
     blanks = values.isna().to_numpy() @ 2 ** np.arange(values.shape[1])
-    parts = []
-    for _, rows in values.groupby(blanks):
-        rows = rows.dropna(axis=1)
-        while len(rows):
-            try:
-                result = model(**{name: rows[name].to_numpy() for name in rows}, **fixed).solve()
-            except InputError as error:
-                rows = rows[~_blame(error, labels[rows.index], errors)]
-            else:
-                parts.append(pd.DataFrame({**result, "note": result.note}, index=rows.index))
+    for _, alike in values.groupby([blanks, *(values[name] for name in texts)], dropna=False):
+        alike = alike.dropna(axis=1)
+        shared = {name: alike.pop(name).iloc[0] for name in texts if name in alike}
+        size = len(alike) if model._items_share_last_axis else max(4, model._block_size)
+        for start in range(0, len(alike), size):
+            yield alike.iloc[start : start + size], dict(shared)
+
+
+def _solve(
+    model: type[Model],
+    rows: pd.DataFrame,
+    given: Mapping[str, Any],
+    labels: pd.Index,
+    errors: RowErrors,
+    only_check: bool,
+) -> list[pd.DataFrame]:
+    """The results of the rows that have one, by position."""
+    while len(rows):
+        try:
+            scenario = model(**{name: rows[name].to_numpy() for name in rows}, **given)
+            if only_check:
                 break
-    return (
-        pd.concat(parts).sort_index() if parts else pd.DataFrame(columns=[*model._outputs, "note"])
-    )
+            result = scenario.solve()
+        except InputError as error:
+            rows = rows[~_blame(error, labels[rows.index], errors)]
+        else:
+            return [pd.DataFrame({**result, "note": result.note}, index=rows.index)]
+    return []
 
 
 def _blame(error: InputError, labels: pd.Index, errors: RowErrors) -> np.ndarray:
@@ -136,3 +179,16 @@ def _blame(error: InputError, labels: pd.Index, errors: RowErrors) -> np.ndarray
         for i in np.flatnonzero(problem.where).tolist():
             errors.add(names[i], problem.describe((i,)))
     return np.any([problem.where for problem in error._problems], axis=0)
+
+
+def _note_expiry(results: pd.DataFrame, cells: pd.DataFrame, scenarios: Scenarios) -> None:
+    """Mark the rows whose lot outlasts a shelf life that the model knows nothing of."""
+    for header in cells if "cycle_time" in results else ():
+        if SHELF_LIFE.search(key(header)) and header not in scenarios.columns.values():
+            lives = cells[header].iloc[results.index].map(as_text).to_numpy(dtype=object)
+            late = results["cycle_time"] > to_numbers(lives, scenarios.mark)[0]
+            sentence = (
+                f" The lot lasts longer than {header!r}, if both are in the same unit of time, so "
+                "part of it would expire. The model shelf-life allows for that; this one does not."
+            )
+            results.loc[late, "note"] = [(note + sentence).lstrip() for note in results.note[late]]

@@ -21,7 +21,8 @@ from perishlib._tables.cells import Formatted, as_text, guard
 from perishlib._tables.destinations import check_destination, replacing
 
 __all__ = [
-    "check_destination", "check_table", "replacing", "write_csv", "write_table", "write_workbook",
+    "check_destination", "check_table", "replacing",
+    "require_room", "write_csv", "write_table", "write_workbook",
 ]  # fmt: skip
 
 Chunks: TypeAlias = pd.DataFrame | Iterable[pd.DataFrame]
@@ -31,13 +32,10 @@ _XLSX_CHARACTERS = 32_767
 _NOT_XML = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def check_table(path: str | PathLike[str], rows: int = 0) -> None:
-    """`check_destination` for a table of so many rows, whose name must also give its format."""
-    suffix = Path(path).suffix.lower()
-    if suffix not in (".csv", ".tsv", ".xlsx"):
+def check_table(path: str | PathLike[str]) -> None:
+    """`check_destination` for a table, whose name must also give its format."""
+    if Path(path).suffix.lower() not in (".csv", ".tsv", ".xlsx"):
         raise InputError(f"Cannot write {path}: the name must end in .csv, .tsv or .xlsx.")
-    if suffix == ".xlsx":
-        _require_room(rows)
     check_destination(path)
 
 
@@ -99,9 +97,9 @@ def write_workbook(sheets: Mapping[str, Chunks], path: str | PathLike[str]) -> N
             book.save(file)
     finally:
         for sheet in book.worksheets:  # openpyxl drafts each in a temporary file
-            if not sheet.closed:
+            with suppress(Exception):  # it is closed already, or was interrupted halfway
                 sheet.close()
-            with suppress(OSError, ValueError):
+            with suppress(OSError, ValueError, AttributeError):
                 sheet._writer.cleanup()
 
 
@@ -124,7 +122,7 @@ def _fill(sheet: Any, table: Chunks) -> None:
     sheet.freeze_panes = "A2"
     written = 0
     for position, chunk in enumerate(_chunks(table)):
-        _require_room(written := written + len(chunk))
+        require_room(written := written + len(chunk))
         columns = [_values(column) for _, column in chunk.items()]
         if position == 0:
             header = [cell(str(name)) for name in chunk]
@@ -157,7 +155,7 @@ def _storable(text: str) -> str:
     return _NOT_XML.sub("\ufffd", text[:_XLSX_CHARACTERS])
 
 
-def _require_room(rows: int) -> None:
+def require_room(rows: int) -> None:
     if rows > XLSX_ROWS:
         raise InputError(f"A worksheet holds {XLSX_ROWS:,} rows at most. Write CSV instead.")
 

@@ -1,0 +1,70 @@
+"""A first pass over a table, so that its length and all its columns are known before the work."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from perishlib._tables.headers import key
+from perishlib._tables.problems import RowErrors
+from perishlib._tables.reading import Readable, open_table
+from perishlib._tables.rows import RowFilter
+from perishlib._tables.selection import Selection
+
+_CELLS_KEPT = 5_000_000  # a longer file is read again, so that memory does not grow with it
+
+
+@dataclass(frozen=True)
+class Survey:
+    path: Any  # what messages call the table
+    rows: int
+    headers: list[Any]
+    chunks: Callable[[RowErrors], Iterator[pd.DataFrame]]  # each with all the headers
+    usual_mark: str | None = "."
+    delimiter: str = ""
+    is_frame: bool = False
+
+
+def survey(
+    source: Readable,
+    expected: Iterable[str],
+    selection: Selection,
+    check_headers: Callable[[list[Any], object], object],
+    check_rows: Callable[[int], None],
+) -> Survey:
+    """The checks are called on the way, so that a long file is refused without being read."""
+    if isinstance(source, pd.DataFrame):
+        chosen = RowFilter(selection)
+        frame = chosen.of(source, "The table")
+        chosen.require_matches("the table")
+        check_rows(len(frame))
+        return Survey("The table", len(frame), list(frame), lambda _: iter([frame]), is_frame=True)
+
+    file, faults, rows = open_table(source, expected, selection), RowErrors(), 0
+    headers, kept = file.columns, []
+
+    def respelt(chunk: pd.DataFrame) -> pd.DataFrame:
+        """A later header may spell a column differently."""
+        spellings = {key(header): header for header in headers if header not in chunk}
+        return chunk.rename(columns=lambda h: h if h in headers else spellings.pop(key(h), h))
+
+    for chunk in file.chunks(faults):
+        headers += [header for header in respelt(chunk) if header not in headers]
+        check_rows(rows := rows + len(chunk))
+        if rows * len(headers) <= _CELLS_KEPT:
+            kept.append(chunk)
+        else:
+            kept.clear()
+            check_headers(headers, file.path)
+    if not rows:
+        faults.raise_any(file.path)
+
+    def chunks(errors: RowErrors) -> Iterator[pd.DataFrame]:
+        if kept:
+            errors.update(faults)
+        for chunk in kept or file.chunks(errors):
+            whole = respelt(chunk).reindex(columns=headers, fill_value="")
+            yield whole.astype(object)
+
+    return Survey(file.path, rows, headers, chunks, file.usual_mark, file.source.delimiter)
