@@ -1,10 +1,13 @@
 """Evaluate any rule exactly, as a Markov chain on the states it reaches from an empty shop."""
 
+from itertools import islice
+
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from perishlib._core.parameters import Array
+from perishlib.models.shelf_life._iteration import iterates
 from perishlib.models.shelf_life._rules import Rule
 from perishlib.models.shelf_life._shop import Flows, Shop, day, with_order
 
@@ -63,12 +66,9 @@ def _numbered(states: Array, found: Array, radices: Array) -> tuple[Array, Array
 
 
 def _settle(moves: sparse.csc_array) -> Array | None:
-    """The share of days spent in each state. A little stays behind, so that cycles die out."""
-    shares = np.zeros(moves.shape[0])
-    shares[0] = 1
-    for _ in range(min(20_000, 2_000_000_000 // moves.nnz)):
-        change = moves @ shares - shares
+    """The share of days spent in each state, starting from the first."""
+    steps = iterates(lambda shares: moves @ shares - shares, np.eye(1, moves.shape[0])[0])
+    for shares, change in islice(steps, min(5000, 2_000_000_000 // moves.nnz)):
         if np.abs(change).sum() < _SETTLED:
-            return shares / shares.sum()
-        shares += 0.8 * change
+            return shares.clip(0) / shares.clip(0).sum()
     return None

@@ -1,10 +1,11 @@
 """The best policy, by relative value iteration over every state.
 
 For any values V of the states, let TV be the best that one more day can make of them. Then no
-policy earns more a day than max(TV - V), and the policy that attains TV earns at least min(TV - V)
-(Odoni's bounds). Iteration only brings the two together: the proof is the last sweep alone.
+policy earns more a day than max(TV - V), and the policy that attains TV earns at least
+min(TV - V). Iteration only brings the two together: the proof is the last sweep alone.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,17 +14,22 @@ from scipy.linalg import toeplitz
 from perishlib._core.errors import InputError
 from perishlib._core.parameters import Array
 from perishlib.models.shelf_life._chain import average_day
+from perishlib.models.shelf_life._iteration import iterates
 from perishlib.models.shelf_life._rules import Rule
 from perishlib.models.shelf_life._shop import Shop
 
+_MOST_SWEEPS = 3000
+_MOST_WORK = 4e9  # over all sweeps
 
-@dataclass(frozen=True, repr=False)
+
+@dataclass(frozen=True, repr=False, eq=False)
 class Policy(Rule):
     """The best order in each state. No policy with orders up to `cap` earns more than `bound`."""
 
     cap: int
     sizes: Array  # of a delivery
     table: Array  # its axes run from the latest order to the oldest stock
+    values: Array
     bound: float
     converged: bool
 
@@ -46,48 +52,53 @@ class Policy(Rule):
 
 
 def work(shop: Shop, sizes: Array) -> float:
-    """The pairs of a state and an order, weighted where long sums over demand cost more."""
+    """The pairs of a state and an order, weighted where a pair costs more."""
     if shop.shelf_life == 1:
         return len(sizes)
-    ages = sizes[-1] + 1.0
-    with np.errstate(over="ignore"):
-        pairs = ages ** (shop.shelf_life - 1) * float(len(sizes)) ** (shop.lead_time + 1)
-    return pairs * max(1, ages / 100)
+    ages, count = sizes[-1] + 1, len(sizes)
+    states = np.exp(min((shop.shelf_life - 1) * np.log(ages) + shop.lead_time * np.log(count), 99))
+    return states * (count + 5) * (1 if shop.lead_time else 4) * max(1, ages / 100)
 
 
-def optimise(shop: Shop, cap: int, sizes: Array) -> Policy:
-    """Order whole packs up to `cap`. States hold deliveries of `sizes`, which include those."""
-    life = shop.shelf_life
-    lead = shop.lead_time if life > 1 else 0  # nothing is carried over, so nothing need be known
-    allowed = (sizes % shop.pack_size == 0) & (sizes <= cap)
-    orders, ages = sizes[allowed], [np.arange(sizes[-1] + 1)] * (life - 1)
-    fresh = sizes if lead else orders
-    shelves = np.ix_(fresh, *ages)
-    delivered, oldest, shelf = shelves[0], shelves[-1], sum(shelves)
-    flows = average_day(shop, oldest, shelf, delivered > 0)
-    # A unit is paid for when it is sold or wasted, and an order when it arrives.
-    reward = shop.profit(flows)
-    tomorrow = _Tomorrow(shop, fresh)
+def optimise(shop: Shop, cap: int, sizes: Array, start: Policy | None = None) -> Policy:
+    """Order whole packs up to `cap`. States hold deliveries of `sizes`, which include those.
 
-    def choices(values: Array) -> Array:
-        """Each order's worth, along a new first axis."""
-        return tomorrow(values[allowed]) if lead else tomorrow(values) + reward
+    `start` is the policy for fewer sizes, whose values save most of the sweeps.
+    """
+    if shop.shelf_life == 1 or not cap:  # nothing is carried over, so every day is alike
+        profits = shop.profit(average_day(shop, sizes, sizes, sizes > 0))[sizes <= cap]
+        best = np.array(sizes[profits.argmax()])
+        return Policy(shop, cap, sizes, best, np.zeros(()), float(profits.max()), True)
 
-    scale = (shop.price + shop.shortage_cost + shop.unit_cost) * max(shop.mean, 1e-3)
-    tolerance = np.clip(1e-6, 1e-12 * np.abs(reward).max(), 1e-6 * scale)
-    values = np.zeros([len(sizes)] * lead + [len(age) for age in ages])
-    for _ in range(int(min(5000, 6e9 / work(shop, sizes)))):
-        worth = choices(values)
-        change = worth.max(axis=0) + (reward if lead else 0) - values
-        if converged := np.ptp(change) < tolerance:
+    sweep, lead = _Sweep(shop, sizes), shop.lead_time
+    axes = [sizes] * lead + [np.arange(sizes[-1] + 1)] * (shop.shelf_life - 1)
+    values = np.zeros([len(axis) for axis in axes])
+    if start:
+        nearest = [np.searchsorted(start.sizes[:-1], axis) for axis in axes[:lead]]
+        values = start.values[np.ix_(*nearest, *[a.clip(0, start.sizes[-1]) for a in axes[lead:]])]
+        for _ in axes:  # by then every state has led to one whose value was known
+            values = sweep(values, start.cap)
+
+    scale = (shop.price + shop.shortage_cost) * shop.mean
+    tolerance = max(1e-6 * min(1, scale), 1e-12 * np.abs(sweep.reward).max())
+    most_sweeps = min(_MOST_SWEEPS, _MOST_WORK / work(shop, sizes))
+    gain = 0.0
+
+    def relative_change(values: Array) -> Array:
+        nonlocal gain
+        change = sweep(values, cap) - values
+        gain = change.mean()
+        return change - gain
+
+    for count, (latest, change) in enumerate(iterates(relative_change, values), 1):
+        if (converged := bool(np.ptp(change) < tolerance)) or count >= most_sweeps:
+            table = sweep(latest, cap, np.argmax).astype(np.int32) * shop.pack_size
             break
-        values += 0.9 * (change - change.flat[0])  # a shorter step lets cycles die out
-    table = np.broadcast_to(orders[worth.argmax(axis=0)], values.shape)
-    return Policy(shop, cap, sizes, table, float(change.max()), bool(converged))
+    return Policy(shop, cap, sizes, table, latest, float(gain + change.max()), converged)
 
 
-class _Tomorrow:
-    """The expected value of tonight's leftovers, for every shelf and all orders in transit.
+class _Sweep:
+    """One more day: today's profit and the expected value of tonight's state, at the best order.
 
     Demand empties the ages one after another, so it stops within one age, leaves those behind it
     whole, and depends on those ahead of it only through their total. Working from the last age
@@ -95,36 +106,50 @@ class _Tomorrow:
     Under fifo those are, in the end, the oldest units. Under lifo the oldest never matter.
     """
 
-    def __init__(self, shop: Shop, fresh: Array) -> None:
-        life, self.most = shop.shelf_life, fresh[-1]
-        self.lifo = shop.lifo or life == 1
-        younger = [fresh, *[np.arange(self.most + 1)] * life][: life - 1]
-        self.ages = younger[::-1] if self.lifo else younger
-        self.ahead = 1 if self.lifo else self.most + 1
-        self.tail = shop.at_least(np.arange(self.ahead + self.most * (life - 1) + 1))
-        if younger:  # [u, b]: the chance that demand leaves b of u units
-            self.chance = toeplitz(-np.diff(self.tail), np.zeros(self.most + 1))
+    def __init__(self, shop: Shop, sizes: Array) -> None:
+        self.shop, self.sizes, self.most = shop, sizes, int(sizes[-1])
+        self.older = [np.arange(self.most + 1)] * (shop.shelf_life - 1)
+        # A unit is paid for when it is sold or wasted, and an order when it arrives.
+        shelves = np.ix_(sizes, *self.older)
+        self.reward = shop.profit(average_day(shop, shelves[-1], sum(shelves), shelves[0] > 0))
+        self.tail = shop.at_least(np.arange(self.most * (shop.shelf_life - shop.lifo) + 2))
+        # [u, b]: the chance that demand leaves b of u units. Leaving none is counted elsewhere.
+        self.chance = toeplitz(-np.diff(self.tail), np.zeros(self.most + 1))
+        self.chance[:, 0] = 0
 
-    def __call__(self, values: Array) -> Array:
-        count = len(self.ages)
-        lead = values.ndim - count
-        by_picking = [*range(lead), *range(lead, values.ndim)[:: -1 if self.lifo else 1]]
+    def __call__(self, values: Array, cap: int, best: Callable[..., Array] = np.max) -> Array:
+        allowed = (self.sizes % self.shop.pack_size == 0) & (self.sizes <= cap)
+        if not self.shop.lead_time:
+            return best(self._expected(values, self.sizes[allowed]) + self.reward[allowed], axis=0)
+        # Today's profit does not depend on the order, so the orders are compared piece by piece.
+        expected = self._expected(values[allowed], self.sizes, best)[0]
+        return expected + self.reward * (best is np.max)
+
+    def _expected(
+        self, values: Array, fresh: Array, best: Callable[..., Array] | None = None
+    ) -> Array:
+        """By the orders in transit and the shelf. `best` leaves one of the latest order's sizes."""
+        lead, most, way = self.shop.lead_time, self.most, -1 if self.shop.lifo else 1
+        ages = [fresh, *self.older[1:]][::way]
+        by_picking = [*range(lead), *range(lead, values.ndim)[::way]]
         values, shape = values.transpose(by_picking), values.shape[:lead]
-        if not count:
-            return values[..., None]
-        expected = np.multiply.outer(self.tail[:-1], values[(..., *[0] * count)])
-        for step, sizes in enumerate(self.ages, 1):
-            behind, span = expected.reshape(len(expected), -1), len(expected) - self.most
-            stops = values[(..., *[0] * (count - step))].reshape(-1, self.most + 1).T
-            expected = np.empty((len(sizes), span, stops.shape[1]))
+        expected = np.multiply.outer(self.tail[:-1], values[(..., *[0] * len(ages))])
+        for step, sizes in enumerate(ages, 1):
+            last, span = step == len(ages), len(expected) - most
+            behind = expected.reshape(len(expected), -1)
+            stops = values[(..., *[0] * (len(ages) - step))].reshape(-1, most + 1).T
+            orders = shape[0] if last and best else 1
+            piece = np.empty((span, stops.shape[1]))
+            expected = np.empty((len(sizes), span, stops.shape[1] // orders))
             for size, out in zip(sizes.tolist(), expected, strict=True):
                 weights = self.chance[size : size + span, : size + 1].copy()
-                weights[:, 0] = 0  # an emptied age is counted in `behind`
-                if step == count:
+                if last:
                     weights[:, size] += 1 - self.tail[:span]  # demand never got this far
-                np.matmul(weights, stops[: size + 1], out=out)
-                out += behind[size : size + span]
+                np.matmul(weights, stops[: size + 1], out=piece)
+                piece += behind[size : size + span]
+                out[:] = best(piece.reshape(span, orders, -1), axis=1) if last and best else piece
             expected, shape = expected.transpose(1, 2, 0), (*shape, len(sizes))
-            if len(sizes) <= self.most and step < count:
+            if len(sizes) <= most and not last:
                 values = values.take(sizes, axis=lead + step - 1)
-        return np.moveaxis(expected.reshape(span, *shape), 0, -1).transpose(*by_picking, -1)
+        expected = expected.reshape(span, -1, *shape[1:])
+        return np.moveaxis(expected, 0, -1).transpose(*by_picking, -1)

@@ -12,9 +12,9 @@ _TUNING, _MEASURING = 0, 1  # seeds: a rule is never judged on the days that cho
 _LEVELS, _LEASTS = 6, 3  # candidates on each side of the best so far
 
 
-def measure(rule: Rule, runs: int = 400) -> tuple[Flows, float]:
+def measure(rule: Rule, runs: int = 600) -> tuple[Flows, float]:
     """A rule's average day, and the margin of error of its profit, at 95% confidence."""
-    shop, weights = rule.shop, _weights(rule.shop, 250)
+    shop, weights = rule.shop, _weights(rule.shop, 150)
     demands = np.random.default_rng(_MEASURING).random((len(weights), runs))
     demands = shop.quantile(demands).astype(float)
     each = _follow(rule, np.zeros((shop.rows, runs)), demands, weights)
@@ -26,12 +26,12 @@ def measure(rule: Rule, runs: int = 400) -> tuple[Flows, float]:
     return Flows(*np.mean(each, axis=1)), float(margin)
 
 
-def tune(shop: Shop, waste_aware: bool, runs: int = 48) -> SimpleRule:
+def tune(shop: Shop, waste_aware: bool) -> SimpleRule:
     """The simple rule that earns most on one set of days, by a grid that closes in on it.
 
     Small orders are put off only if placing one has a cost.
     """
-    weights = _weights(shop, 80)
+    weights, runs = _weights(shop, 80), 16 if shop.order_cost else 48
     demands = _evenly(shop, 1, len(weights) * runs).reshape(-1, 1, runs)
     batch = shop.mean * shop.shelf_life + 2 * shop.sd if shop.order_cost else 0
     cover = shop.lead_time + 1
@@ -54,7 +54,7 @@ def tune(shop: Shop, waste_aware: bool, runs: int = 48) -> SimpleRule:
         best, record = found, profits.max()
 
 
-def expiring(rule: Rule, totals: Array, runs: int = 4000) -> Array:
+def expiring(rule: Rule, totals: Array, runs: int = 6000) -> Array:
     """How many units of each age now on the shelf will expire, on average, oldest first."""
     shop = rule.shop
     totals, waste = np.repeat(totals[:, None], runs, axis=1), []

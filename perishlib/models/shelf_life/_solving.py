@@ -1,0 +1,128 @@
+"""Solve one shop exactly if it is small enough, and by simulation if not."""
+
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+from itertools import product
+from math import inf
+
+import numpy as np
+
+from perishlib._core.parameters import Array
+from perishlib.models.shelf_life._bounds import ceilings, largest_useful_order, likely_cap
+from perishlib.models.shelf_life._chain import long_run
+from perishlib.models.shelf_life._optimum import Policy, optimise, work
+from perishlib.models.shelf_life._rules import Rule, SimpleRule
+from perishlib.models.shelf_life._shop import Flows, Shop
+from perishlib.models.shelf_life._simulation import measure, tune
+
+# Pairs of a state and an order: about a second's work, and what a given max_order unlocks.
+QUICK, PATIENT = 3e6, 4e7
+_PAIRS_PER_MOVE = 4  # a move of a Markov chain takes the memory and time of several pairs
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a rule leads to. The margin of error is None if it is exact."""
+
+    rule: Rule
+    flows: Flows
+    margin: float | None = None
+
+    @property
+    def profit(self) -> float:
+        return self.rule.shop.profit(self.flows)
+
+
+@dataclass(frozen=True)
+class Solution:
+    method: str
+    bound: float
+    best: Outcome
+    base_stock: Outcome
+    waste_aware: Outcome
+
+
+def outcome(rule: Rule) -> Outcome:
+    flows = long_run(rule, PATIENT / _PAIRS_PER_MOVE)
+    return Outcome(rule, flows) if flows else Outcome(rule, *measure(rule))
+
+
+@lru_cache(maxsize=4)  # a notebook asks for the same scenario several times
+def solve(shop: Shop) -> Solution:
+    policy, capped = best_policy(shop)
+    moves = _limit(shop) / _PAIRS_PER_MOVE if policy else 0
+    base_stock = _best_simple(shop, False, moves)
+    waste_aware = _best_simple(shop, True, moves) if shop.lead_time else base_stock
+    ceiling = float(ceilings(shop).max())
+    if not policy:
+        best = max(waste_aware, base_stock, key=lambda found: found.profit)
+        return Solution("simulation", ceiling, best, base_stock, waste_aware)
+    best = outcome(policy)
+    faults = {"capped": capped, "unconverged": not policy.converged, "simulation": best.margin}
+    method = next((name for name, found in faults.items() if found), "exact")
+    return Solution(method, ceiling if capped else policy.bound, best, base_stock, waste_aware)
+
+
+@lru_cache(maxsize=4)
+def best_policy(shop: Shop) -> tuple[Policy | None, bool]:
+    """The best policy, if within reach, and whether `max_order` may be holding it back.
+
+    The cap on orders grows until no state's best order reaches it. A generous `max_order` is then
+    checked in full, at the cost of a few sweeps.
+    """
+    useful, likely, policy = largest_useful_order(shop), likely_cap(shop), None
+    most = min(useful, shop.largest_order)
+    cap = int(min(likely, most))
+    while True:
+        if work(shop, _packs(shop, cap)) > _limit(shop):
+            return None, False
+        policy = optimise(shop, cap, _packs(shop, cap), policy)
+        if cap == most or policy.table.max() < cap:
+            break
+        cap = int(min(shop.in_packs(1.15 * cap), most))
+    if cap < shop.largest_order < 1e5:
+        sizes = _packs(shop, shop.largest_order)
+        if cap and work(shop, sizes) <= _limit(shop):
+            policy = optimise(shop, int(shop.largest_order), sizes, policy)
+    # With a cost per order, orders that the cap makes too small to pay are not placed at all.
+    held_back = policy.table.max() == policy.cap or (shop.order_cost and policy.cap < likely)
+    return policy, bool(held_back and policy.cap < useful)
+
+
+def rule_for(solution: Solution, totals: Array) -> Rule:
+    """The best rule that knows this state, which may hold more than any order would bring."""
+    policy = solution.best.rule
+    if not isinstance(policy, Policy) or policy.covers(totals):
+        return policy
+    sizes = np.union1d(policy.sizes, np.diff(totals, prepend=0).astype(int))
+    if work(policy.shop, sizes) <= PATIENT:
+        return optimise(policy.shop, policy.cap, sizes, policy)
+    return max(solution.waste_aware, solution.base_stock, key=lambda found: found.profit).rule
+
+
+def _best_simple(shop: Shop, waste_aware: bool, moves: float) -> Outcome:
+    """Tuned by simulation, and then, if its chain is small, until no neighbour earns more."""
+    tuned = tune(shop, waste_aware)
+
+    @cache
+    def exact(rule: SimpleRule) -> Outcome | None:
+        return Outcome(rule, flows) if (flows := long_run(rule, moves)) else None
+
+    best = exact(tuned) if moves else None
+    steps = list(product([-1, 1, 0], [-1, 1, 0] if shop.order_cost else [0]))
+    while best and isinstance(rule := best.rule, SimpleRule):
+        near = [replace(rule, level=rule.level + a, least=rule.least + b) for a, b in steps]
+        known = filter(None, (exact(r) for r in near if r.level >= 0 and r.least >= 1))
+        better = max(known, key=lambda found: found.profit)
+        if better.profit <= best.profit + 1e-9 * abs(best.profit):
+            return best
+        best = better
+    return Outcome(tuned, *measure(tuned))
+
+
+def _limit(shop: Shop) -> float:
+    return QUICK if shop.max_order == inf else PATIENT
+
+
+def _packs(shop: Shop, cap: float) -> Array:
+    return np.arange(0, int(cap) + 1, shop.pack_size)
