@@ -39,21 +39,37 @@ class Demand:
         size = mean[counts] * success / (1 - success)
         quantity[counts] = stats.nbinom.ppf(chance[counts], size, success)
         smooth = selling & ~counts
-        scale = np.maximum(variance[smooth] / mean[smooth], TINY)
-        quantity[smooth] = scale * special.gammaincinv(mean[smooth] / scale, chance[smooth])
+        shape, scale = Demand(mean, variance, counted)[smooth]._gamma()
+        quantity[smooth] = scale * special.gammaincinv(shape, chance[smooth])
         return np.where(counted, quantity.round(), quantity)
+
+    def chance_within(self, stock: Array) -> Array:
+        """The chance that demand does not exceed `stock`, taking it for a gamma."""
+        shape, scale = self._gamma()
+        return special.gammainc(shape, stock / scale)
+
+    def sales(self, stock: Array) -> Array:
+        """How much of `stock` is expected to sell, taking demand for a gamma."""
+        shape, scale = self._gamma()
+        met = self.mean * special.gammainc(shape + 1, stock / scale)
+        return met + stock * (1 - self.chance_within(stock))
 
     def beyond(self, sold: Array) -> tuple[Array, Array]:
         """The mean and variance of demand, once it is known to be at least `sold`.
 
         These are a gamma's, in which a count of n stands for anything above n − ½.
         """
-        mean = np.maximum(self.mean, TINY)
-        scale = np.maximum(self.variance / mean, TINY)
-        shape, edge = mean / scale, np.maximum(sold - 0.5 * self.counted, 0) / scale
+        shape, scale = self._gamma()
+        mean, edge = shape * scale, np.maximum(sold - 0.5 * self.counted, 0) / scale
         tail, first, second = (special.gammaincc(shape + n, edge) for n in range(3))
         foreseen = tail > TINY
         tail = np.maximum(tail, TINY)
         expected = np.where(foreseen, mean * first / tail, sold + scale)
         spread = np.where(foreseen, mean * (mean + scale) * second / tail - expected**2, scale**2)
         return np.maximum(expected, sold), np.maximum(spread, 0)
+
+    def _gamma(self) -> tuple[Array, Array]:
+        """The shape and scale of a gamma with this mean and variance."""
+        mean = np.maximum(self.mean, TINY)
+        scale = np.maximum(self.variance / mean, TINY)
+        return mean / scale, scale
