@@ -2,12 +2,14 @@
 
 import argparse
 import sys
+import textwrap
 from pathlib import Path
 from typing import Any
 
+from perishlib._cli.options import user_path
 from perishlib._core.errors import known
 from perishlib._runner.catalog import NOTEBOOKS
-from perishlib.papers._catalog import paper_names
+from perishlib.papers._catalog import find_paper, paper_names
 
 
 def register(commands: Any) -> None:
@@ -17,22 +19,28 @@ def register(commands: Any) -> None:
         "names", metavar="NAME", nargs="*", help=f"default: {', '.join(paper_names())}"
     )
     parser.add_argument(
-        "--out", type=Path, default=Path("results"), metavar="DIR", help="default: results"
+        "--out", type=user_path, default=Path("results"), metavar="DIR", help="default: results"
     )
     parser.set_defaults(handler=reproduce)
 
 
 def reproduce(options: argparse.Namespace) -> int:
     from perishlib._runner.execution import Job, execute_all
+    from perishlib._tables.writing import check_destination
     from perishlib.papers._ledger import scorecard, write_ledger
 
     chosen = [known(name, paper_names(), "paper") for name in options.names]
     papers, out = list(dict.fromkeys(chosen)) or paper_names(), options.out
     notebooks = papers if chosen else [*papers, "index"]
     jobs = [Job(NOTEBOOKS / f"{name}.ipynb", out, name) for name in notebooks]
+    check_destination(out / "ledger.csv")
     failures = execute_all(jobs)
     write_ledger(out / "ledger.csv", *papers)
 
+    for paper in map(find_paper, papers):
+        print(f"\n{textwrap.fill(f'{paper.authors}: {paper.finding}', 100)}")
+        for cause in paper.headlines:
+            print(textwrap.fill(cause, 100, initial_indent="  - ", subsequent_indent="    "))
     scores = scorecard(*papers)
     scores.loc["all"] = scores.sum()
     print(f"\n{scores.rename_axis(None).to_string()}\n")

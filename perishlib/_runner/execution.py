@@ -1,27 +1,25 @@
-"""Run notebooks in kernels of this very environment, as many at once as there are cores."""
+"""Run notebooks side by side, and put each one's results in place when it ends."""
 
 import json
 import logging
-import os
 import tempfile
 from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import nbformat
 import papermill
-from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
 from tqdm import tqdm
 
 from perishlib._core.errors import InputError
-from perishlib._runner import cores
-from perishlib._tables.writing import replacing
+from perishlib._runner import cores, workers
+from perishlib._runner.kernels import Kernels
+from perishlib._tables.writing import check_destination, replacing
 
 CELL_SECONDS = 900
-_SOCKET_FOLDER_LENGTH = 90  # a Unix socket's whole path must fit in about 104 bytes
 
 
 @dataclass(frozen=True)
@@ -38,6 +36,10 @@ class Job:
         return self.out / f"{self.name}.ipynb"
 
     @property
+    def page(self) -> Path:
+        return self.out / f"{self.name}.html"
+
+    @property
     def figures(self) -> Path:
         return self.out / "figures" / self.name
 
@@ -45,20 +47,24 @@ class Job:
 def execute_all(jobs: Sequence[Job]) -> list[str]:
     """Run every job, whatever becomes of the others. Returns each one's failure, or ''."""
     for job in jobs:
+        for path in (job.notebook, job.figures / "figure.png", *job.figures.glob("*.png")):
+            check_destination(path)
         _protect_sources(job.notebook)
-    for job in jobs:
-        job.out.mkdir(parents=True, exist_ok=True)
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
-    pool = ThreadPoolExecutor(min(cores(), 8))
+    kernels, pool = Kernels(), ThreadPoolExecutor(workers(min(cores(), 8)))
     try:
-        futures = {pool.submit(_execute, job): job for job in jobs}
+        futures = [pool.submit(_execute, job, kernels) for job in jobs]
         with tqdm(total=len(jobs), desc="Executing", unit="notebook", mininterval=0) as progress:
-            for future in as_completed(futures):
-                progress.set_postfix_str(futures[future].name, refresh=False)
-                progress.update()
+            while progress.n < len(jobs):  # on Windows, Ctrl-C cannot end an untimed wait
+                if news := len(wait(futures, timeout=0.2).done) - progress.n:
+                    progress.update(news)
         return [future.result() for future in futures]
     finally:
-        pool.shutdown(cancel_futures=True)
+        while True:
+            with suppress(KeyboardInterrupt):  # a second Ctrl-C must not stop the tidying up
+                kernels.stop()
+                pool.shutdown(cancel_futures=True)
+                break
 
 
 def _protect_sources(target: Path) -> None:
@@ -73,16 +79,17 @@ def _protect_sources(target: Path) -> None:
         raise InputError(f"{target} exists and is not an earlier result. Choose another --out.")
 
 
-def _execute(job: Job) -> str:
-    with tempfile.TemporaryDirectory() as scratch:
-        draft = Path(scratch, "draft.ipynb")  # papermill would read braces in a path as a template
+def _execute(job: Job, kernels: Kernels) -> str:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        scratch = Path(folder)
+        draft = scratch / "draft.ipynb"  # papermill would read braces in a path as a template
         try:
             papermill.execute_notebook(
                 nbformat.read(job.source, as_version=4),
                 str(draft),
                 dict(job.parameters),
                 kernel_name="python3",
-                kernel_manager_class=_kernel_manager(job.figures, scratch),
+                kernel_manager_class=kernels.manager(scratch),
                 execution_timeout=CELL_SECONDS,
                 progress_bar=False,
                 request_save_on_cell_execute=False,
@@ -92,30 +99,11 @@ def _execute(job: Job) -> str:
             failure = f"{error.ename}: {error.evalue}"
         except Exception as error:  # the kernel died, hung or never started
             failure = f"{type(error).__name__}: {error}"
-        if draft.exists():
-            with replacing(job.notebook) as file:
-                file.write(draft.read_bytes())
+        if draft.exists() and not kernels.stopped:
+            for earlier in list(job.figures.glob("*.png")):
+                earlier.unlink()
+            figures = {path: job.figures / path.name for path in scratch.glob("*.png")}
+            for made, target in (figures | {draft: job.notebook}).items():
+                with replacing(target) as file:
+                    file.write(made.read_bytes())
     return failure
-
-
-def _kernel_manager(figures: Path, scratch: str) -> type[AsyncKernelManager]:
-    environment = {
-        **os.environ,
-        "PERISHLIB_FIGURES": str(figures.resolve()),
-        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
-        "OPENBLAS_NUM_THREADS": "1",
-    }
-
-    class Manager(AsyncKernelManager):
-        def __init__(self, **options: Any) -> None:
-            if os.name == "posix" and len(scratch.encode()) < _SOCKET_FOLDER_LENGTH:
-                options |= {"transport": "ipc", "ip": f"{scratch}/k"}  # no ports to race for
-            # With no folders to search, "python3" can only be the interpreter that is running.
-            super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
-
-        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-            quiet = ["--log-level=CRITICAL"]  # or a normal shutdown may be logged as an error
-            options["extra_arguments"] = [*options.get("extra_arguments", ()), *quiet]
-            await super().start_kernel(**options | {"env": environment})
-
-    return Manager

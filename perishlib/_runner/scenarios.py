@@ -1,7 +1,7 @@
 """Run a notebook on one scenario, or on each row of a table."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from perishlib._core.model import Model
 from perishlib._core.values import checked_scenario, convert
 from perishlib._runner.catalog import notebook_inputs
 from perishlib._runner.execution import Job, execute_all
+from perishlib._runner.page import check_page, write_page
 from perishlib._runner.parameters import defaults
 from perishlib._tables.reading import RowErrors
 from perishlib._tables.scenarios import Scenarios
@@ -26,6 +27,19 @@ def prepare(source: Path, out: Path, name: str, values: Mapping[str, Any]) -> tu
     given = convert(inputs, values)
     scenario = checked_scenario(inputs, defaults(source) | given)
     return Job(source, out, name, {key: getattr(scenario, key) for key in given}), scenario
+
+
+def run_all(prepared: Sequence[tuple[Job, Inputs]]) -> list[str]:
+    """Execute each job and write its page. Returns each one's failure, or ''."""
+    for job, _ in prepared:
+        check_page(job)
+    failures = execute_all([job for job, _ in prepared])
+    for (job, scenario), failure in zip(prepared, failures, strict=True):
+        if failure:
+            job.page.unlink(missing_ok=True)  # it would show an earlier run's advice
+        else:
+            write_page(job, scenario)
+    return failures
 
 
 def require_few(rows: int) -> None:
@@ -59,7 +73,12 @@ def run_table(source: Path, out: Path, scenarios: Scenarios) -> pd.DataFrame:
         message = f"Not in the table, so as in the notebook's example: {', '.join(kept)}."
         warnings.warn(message, InputWarning, stacklevel=2)
 
-    failures = execute_all([job for job, _ in prepared])
+    ours = {job.notebook for job, _ in prepared}
+    if earlier := sorted(p.name for p in set(out.glob(f"{source.stem}-[0-9]*.ipynb")) - ours):
+        message = f"{out} also holds results of an earlier table, such as {earlier[0]}."
+        warnings.warn(message, InputWarning, stacklevel=2)
+
+    failures = run_all(prepared)
     results = [
         {"notebook": job.notebook.name, "status": failure or "ok", **_figures(scenario)}
         for (job, scenario), failure in zip(prepared, failures, strict=True)

@@ -92,6 +92,11 @@ class Paper:
     def errata(self) -> dict[str, Erratum]:
         return {erratum.key: erratum for erratum in self.list_errata()}
 
+    @property
+    def headlines(self) -> list[str]:
+        """The few causes that matter, each with its cost."""
+        return [erratum.headline for erratum in self.errata.values() if erratum.headline]
+
     def table(self, item: str, column: str = "printed") -> pd.DataFrame:
         """One item of the ledger, in the paper's rows and columns.
 

@@ -1,13 +1,18 @@
 """The runner, on a small notebook with a real kernel."""
 
+import os
+import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import nbformat
 import pandas as pd
+import psutil
 import pytest
-from nbformat.v4 import new_code_cell, new_notebook
+from bs4 import BeautifulSoup
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from perishlib import FuzzyEOQ, InputError
 from perishlib._runner.parameters import read_parameters
@@ -31,6 +36,16 @@ def small_notebook(cli):
     nbformat.write(new_notebook(cells=cells, metadata={"kernelspec": kernel}), NOTEBOOK)
 
 
+def add(*cells):
+    notebook = nbformat.read(NOTEBOOK, 4)
+    notebook.cells += cells
+    nbformat.write(notebook, NOTEBOOK)
+
+
+def page(path):
+    return BeautifulSoup(Path(path).read_text("utf-8"), "html.parser")
+
+
 def printed(path):
     return nbformat.read(path, 4).cells[-1].outputs[0].text.strip()
 
@@ -47,6 +62,85 @@ def test_set_beats_the_parameter_file(cli):
     out = "résultats {1}"
     assert cli("run", NOTEBOOK, "--params", "p.yaml", "--set", "price=130", "--out", out)[0] == 0
     assert printed(Path(out, NOTEBOOK)) == "0.001"
+
+
+DRAW = "import matplotlib.pyplot as plt\nplt.plot()\nnb.figure(f'at-{price:g}', 'Its caption.')"
+
+
+def test_the_answer_comes_first_on_the_page_and_in_the_terminal(cli):
+    say = "nb.say(f'**Charge {price:g}** for ' + nb.escape('<b>A&B</b>'))\n"
+    add(new_code_cell(say + DRAW, metadata={"tags": ["answer"]}), new_code_cell("print('aside')"))
+    code, out, _ = cli("run", NOTEBOOK, "--set", "price=130", "--out", "out")
+    assert (code, out.splitlines()[0]) == (0, "Charge 130 for <b>A&B</b>")
+    assert "Not given, so as in the notebook: demand_rate" in out
+
+    shown = page("out/fuzzy-eoq.html")
+    assert shown.p.text == "Charge 130 for <b>A&B</b>"
+    assert shown.img["src"].startswith("data:image/png")
+    assert [cell.text for cell in shown.select("td strong")] == ["130"]
+    assert "aside" not in shown.text
+
+
+def test_a_copy_without_answer_cells_shows_its_scenario_and_no_earlier_result(cli):
+    add(new_markdown_cell("## Your scenario"), new_code_cell(DRAW), new_markdown_cell("## More"))
+    add(new_code_cell("print('aside')"))
+    for price in (130, 140):
+        assert cli("run", NOTEBOOK, "--set", f"price={price}", "--out", "out")[0] == 0
+    assert [path.name for path in Path("out/figures/fuzzy-eoq").iterdir()] == ["at-140.png"]
+    assert "Its caption." in page("out/fuzzy-eoq.html").text
+    assert "aside" not in page("out/fuzzy-eoq.html").text
+
+    assert cli("run", NOTEBOOK, "--set", "price=666", "--out", "out")[0] == 1
+    assert list(Path("out").rglob("*.*")) == [Path("out", NOTEBOOK)]
+
+
+@pytest.mark.parametrize("name", ["fuzzy-eoq.html", "figures"])
+def test_an_output_that_cannot_be_written_is_found_before_the_work(cli, name):
+    add(new_code_cell("open('ran', 'w').close()"))
+    Path("out").mkdir()
+    Path("out", name).write_text("mine")
+    code, _, err = cli("run", NOTEBOOK, "--out", "out")
+    assert (code, name in err, Path("ran").exists()) == (2, True, False)
+    assert Path("out", name).read_text() == "mine"
+
+
+def test_options_for_a_table_are_never_ignored_in_silence(cli):
+    _, _, err = cli("run", NOTEBOOK, "--sheet", "A", "--column", "price=B", "--set", "price=-1")
+    assert "--column, --sheet: not used" in err
+
+
+def command(*arguments, before="pass", **options):
+    program = f"{before}; import sys, perishlib._cli as c; sys.exit(c.main())"
+    return subprocess.Popen([sys.executable, "-c", program, *arguments], text=True, **options)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a signal")
+def test_ctrl_c_ends_an_endless_notebook_and_leaves_nothing(tmp_path):
+    add(new_code_cell(DRAW), new_code_cell("open('ran', 'w').close()\nwhile True: pass"))
+    Path("temporary").mkdir()
+    environment = os.environ | {"TMPDIR": str(tmp_path / "temporary")}
+    listen = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
+    running = command("run", NOTEBOOK, before=listen, stderr=subprocess.PIPE, env=environment)
+    while not Path("ran").exists() and running.poll() is None:
+        time.sleep(0.05)
+    (kernel,) = psutil.Process(running.pid).children()
+    running.send_signal(signal.SIGINT)
+    assert "Traceback" not in running.communicate()[1]
+    assert (running.returncode, kernel.is_running()) == (130, False)
+    assert [*Path("temporary").iterdir(), *Path().glob("results")] == []
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sets a limit on open files")
+def test_many_cores_and_few_open_files():
+    notebook = nbformat.read(NOTEBOOK, 4)
+    del notebook.cells[1:]
+    nbformat.write(notebook, NOTEBOOK)
+    Path("s.csv").write_text("price\n" + "130\n" * 5)
+    machine = (
+        "import os, resource; os.sched_getaffinity = lambda _: range(16); "
+        "resource.setrlimit(resource.RLIMIT_NOFILE, (128, 128))"
+    )
+    assert command("run", NOTEBOOK, "--scenarios", "s.csv", before=machine).wait() == 0
 
 
 def test_one_failure_does_not_lose_the_rest(cli):
