@@ -1,5 +1,6 @@
 """A paper's record on the page: its verdict, its tables beside ours, and its errata."""
 
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -26,27 +27,43 @@ _GROUPS = {  # what each group of errata means, and the heads of its two sides
 
 def headline(paper: Paper) -> None:
     """Show the citation, the result of the replication, and the few causes that matter."""
-    causes = "\n".join(f"- {e.headline}" for e in paper.errata.values() if e.headline)
+    causes = "\n".join(f"- {cause}" for cause in paper.headlines)
     say(f"> {paper.citation}\n\n**{paper.finding}**\n\n{causes}")
 
 
-def beside(paper: Paper, item: str, caption: str = "", **computed: pd.DataFrame) -> None:
+def beside(
+    paper: Paper, item: str, caption: str = "", stacked: bool = False, **computed: pd.DataFrame
+) -> None:
     """Show an item as printed, beside tables that the notebook has computed.
 
     Each keyword heads a table with some of the rows and columns of ``paper.table(item)``. Its
     numbers take the paper's digits, and are bold where they then differ from the printed ones.
+    They stand to the right of those, or below them if `stacked`, which suits a wide table.
     """
     printed = {(row, name): d for (at, row, name), d in paper.printed.items() if at == item}
     first = next(iter(computed.values()))
-    header, rows = [" "], {row: [row] for row in first.index}
-    for name in first:
-        tables = {label: table for label, table in computed.items() if name in table}
-        header += [f"{name},<br>{label.replace('_', ' ')}" for label in ["printed", *tables]]
-        for row, cells in rows.items():
-            digits = printed.get((row, name))
-            cells.append(digits or "–")
-            cells += [_against(digits, table.at[row, name]) for table in tables.values()]
-    say(f"{caption}\n\n{markdown_table(header, rows.values(), right=range(1, len(header)))}")
+    labels = {label: label.replace("_", " ") for label in ["printed", *computed]}
+
+    def has(label: str, name: str) -> bool:
+        return label == "printed" or name in computed[label]
+
+    def cell(label: str, row: str, name: str) -> str:
+        digits = printed.get((row, name))
+        if label == "printed" or not has(label, name):
+            return digits if digits and label == "printed" else "–"
+        return _against(digits, computed[label].at[row, name])
+
+    if stacked:
+        header = [" ", " ", *first]
+        rows = [
+            [row if label == "printed" else " ", words, *(cell(label, row, n) for n in first)]
+            for row, (label, words) in product(first.index, labels.items())
+        ]
+    else:
+        columns = [(name, label) for name, label in product(first, labels) if has(label, name)]
+        header = [" ", *(f"{name},<br>{labels[label]}" for name, label in columns)]
+        rows = [[row, *(cell(label, row, name) for name, label in columns)] for row in first.index]
+    say(f"{caption}\n\n{markdown_table(header, rows, right=range(1 + stacked, len(header)))}")
 
 
 def _against(printed: str | None, value: float) -> str:

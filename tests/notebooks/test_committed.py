@@ -1,7 +1,9 @@
 """What nbval does not look at: that the committed notebooks are executed, whole and in form."""
 
+import ast
 import base64
 import re
+import symtable
 
 import nbformat
 import papermill
@@ -55,6 +57,51 @@ def test_shows_every_figure_table_and_erratum_of_its_paper(name):
     assert [key for key in standing if f"`{key}`" not in text] == []
     digits = text.replace(",", "")
     assert [value for value in paper.printed.values() if value not in digits] == []
+
+
+def names_of(source):
+    """The global names that a cell needs from earlier cells, and those that it defines."""
+    needed, defined = set(), set()
+    for statement in ast.parse(source).body:
+        scopes = [top := symtable.symtable(ast.unparse(statement), "cell", "exec")]
+        for scope in scopes:
+            scopes += scope.get_children()
+        symbols = [symbol for scope in scopes for symbol in scope.get_symbols()]
+        defined |= {s.get_name() for s in top.get_symbols() if s.is_assigned() or s.is_imported()}
+        needed |= {s.get_name() for s in symbols if s.is_global() and s.is_referenced()} - defined
+    return needed, defined
+
+
+@pytest.mark.parametrize("name", notebook_names())
+def test_folded_cells_fold_everywhere_and_no_visible_cell_needs_them(name):
+    hidden = set()
+    for cell in (cell for cell in read(name).cells if cell.cell_type == "code"):
+        folded = "hide-input" in cell.metadata.get("tags", ())
+        assert folded == cell.metadata.get("jupyter", {}).get("source_hidden", False)
+        needed, defined = names_of(cell.source)
+        assert folded or not needed & hidden, cell.source
+        hidden = hidden | defined if folded else hidden - defined
+
+
+@pytest.mark.parametrize("name", paper_names())
+def test_the_tables_are_rebuilt_in_view_after_the_model(name):
+    text = "\n".join(
+        cell.source
+        for cell in read(name).cells
+        if "hide-input" not in cell.metadata.get("tags", ())
+    )
+    order = ["## The model", "def ", "## The paper's results", "## Your scenario", "## Appendix"]
+    assert sorted(order, key=text.index) == order
+    assert "PAPER.table(" in text
+    assert not [cell for cell in read(name).cells if "nb.comparison" in cell.source]
+
+
+@pytest.mark.parametrize("name", sorted(set(notebook_names()) - {"index"}))
+def test_the_answer_starts_with_words_and_needs_no_mathjax(name):
+    cells = [cell for cell in read(name).cells if "answer" in cell.metadata.get("tags", ())]
+    texts = [o.data.get("text/markdown", "") for cell in cells for o in cell.outputs]
+    assert texts[0]
+    assert not [text for text in texts if "$" in text]
 
 
 @pytest.mark.parametrize("name", sorted(set(notebook_names()) - {"index"}))

@@ -1,8 +1,11 @@
 """Pattnaik (2014): the economic order quantity of a decaying item with fuzzy costs."""
 
+from functools import partial
+
+from perishlib.papers._errata import read_errata
 from perishlib.papers._record import Paper
-from perishlib.papers.fuzzy_eoq._errata import list_errata
 from perishlib.papers.fuzzy_eoq._examples import CLASSICAL, CRISP, EXAMPLE
+from perishlib.papers.fuzzy_eoq._facts import facts
 from perishlib.papers.fuzzy_eoq._recompute import recompute
 
 __all__ = ["EXAMPLE", "PAPER"]
@@ -16,12 +19,12 @@ PAPER = Paper(
     ),
     question="How large a lot, when stock decays and the holding and order costs are only rough?",
     finding=(
-        "Nearly every number reproduces, but the paper maximises profit per cycle: a shop that "
-        "keeps reordering earns far more from much smaller lots."
+        "Every optimum holds for the goal that the paper sets, the most profit from one lot, "
+        "which is not the goal of a shop that keeps reordering."
     ),
     examples={"fuzzy": EXAMPLE, "crisp": CRISP, "classical": CLASSICAL},
     figures=6,
     tables=4,
     recompute=recompute,
-    list_errata=list_errata,
+    list_errata=partial(read_errata, "fuzzy-eoq", facts),
 )

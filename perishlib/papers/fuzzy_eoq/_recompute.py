@@ -2,14 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from math import floor, log10
 
-from perishlib.papers._record import Cell, Recomputed
+from perishlib._core.sensitivity import sensitivity
+from perishlib.papers._record import Cell, Recomputed, rounding_bound
 from perishlib.papers.fuzzy_eoq._examples import CLASSICAL, CRISP, EXAMPLE, SWEEPS
 
 _COLUMNS = ("cycle_time", "units_lost", "order_quantity", "cycle_profit", "profit_rate")
-_SWAPPED = {"cycle_profit": "profit_rate", "profit_rate": "cycle_profit"}
-_DIGITS = 7  # significant digits of the solver's output, from which the paper works on
 _ABOVE, _BELOW = "crisp above fuzzy (%)", "classical below fuzzy (%)"
 _MISPRINTS = {
     ("Table 2", _BELOW, "cycle time"): "cycle-time-percentage",
@@ -26,8 +24,6 @@ def recompute() -> dict[Cell, Recomputed]:
 
 
 def _sensitivity_tables() -> Iterator[tuple[str, str, str, Recomputed]]:
-    from perishlib._core.sensitivity import sensitivity  # brings in pandas
-
     for item, sweeps in SWEEPS.items():
         for (name, value), optimum in sensitivity(EXAMPLE).table(**sweeps).iterrows():
             for column in _COLUMNS:
@@ -37,9 +33,8 @@ def _sensitivity_tables() -> Iterator[tuple[str, str, str, Recomputed]]:
 def _table_2() -> Iterator[tuple[str, str, str, Recomputed]]:
     fuzzy, crisp, classical = EXAMPLE.solve(), CRISP.solve(), CLASSICAL.solve()
 
-    # The classical profit per cycle is printed as the product of two rounded numbers.
     rate, time = classical.profit_rate, classical.cycle_time
-    product_slack = rate * _half_digit(time) + time * _half_digit(rate)
+    swapped = {"cycle_profit": rate, "profit_rate": float(_rounded(rate)) * float(_rounded(time))}
 
     for column in _COLUMNS:
         base, value = fuzzy[column], classical[column]
@@ -48,11 +43,9 @@ def _table_2() -> Iterator[tuple[str, str, str, Recomputed]]:
             "crisp": _plain(crisp[column]),
             _ABOVE: _percentage(crisp[column], base, sign=1),
         }
-        if column in _SWAPPED:
-            other = classical[_SWAPPED[column]]
-            slack = product_slack if column == "profit_rate" else 0
+        if other := swapped.get(column):
             rows["classical"] = Recomputed(
-                corrected=value, reconstructed=other, slack=slack, erratum="swapped-profits"
+                corrected=value, reconstructed=other, erratum="swapped-profits"
             )
             rows[_BELOW] = replace(
                 _percentage(other, base, sign=-1),
@@ -72,17 +65,17 @@ def _plain(value: float) -> Recomputed:
 
 def _percentage(value: float, base: float, sign: int) -> Recomputed:
     """How far `value` is above or below `base`. The paper rounds both before it divides."""
+
+    def percent(value: float, base: float) -> float:
+        return sign * 100 * (value / base - 1)
+
     return Recomputed(
-        corrected=sign * 100 * (value / base - 1),
-        reconstructed=sign * 100 * (_rounded(value) / _rounded(base) - 1),
-        slack=100 * (_half_digit(value) + _half_digit(base) * value / base) / base,
+        corrected=percent(value, base),
+        reconstructed=percent(float(_rounded(value)), float(_rounded(base))),
+        slack=rounding_bound(percent, _rounded(value), _rounded(base)),
     )
 
 
-def _rounded(value: float) -> float:
-    return float(f"{value:.{_DIGITS}g}")
-
-
-def _half_digit(value: float) -> float:
-    """The most that `_rounded` can move a value."""
-    return 0.5 * 10.0 ** (floor(log10(value)) + 1 - _DIGITS)
+def _rounded(value: float) -> str:
+    """To the seven digits of the solver's output, which the paper prints and works on from."""
+    return f"{value:#.7g}"

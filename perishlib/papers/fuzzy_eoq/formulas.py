@@ -1,4 +1,4 @@
-"""The paper's formulas as printed. They need some decay, and all four lows and highs."""
+"""The paper's formulas as in our copy. They need some decay, and all four lows and highs."""
 
 import numpy as np
 

@@ -1,0 +1,26 @@
+"""The numbers that `errata.md` quotes."""
+
+from typing import Any
+
+from perishlib.papers.fuzzy_eoq._examples import CLASSICAL, CRISP, EXAMPLE
+
+
+def facts() -> dict[str, Any]:
+    fuzzy, crisp, classical = EXAMPLE.solve(), CRISP.solve(), CLASSICAL.solve()
+    best = EXAMPLE.replace(objective="rate").solve()
+    return {
+        "fuzzy": fuzzy,
+        "crisp": crisp,
+        "classical": classical,
+        "best": best,
+        "textbook": EXAMPLE.evaluate(classical.order_quantity),
+        "slow": EXAMPLE.replace(decay_rate=0.01).solve(),
+        "seems": 1 - classical.cycle_profit / fuzzy.profit_rate,
+        "gain": classical.profit_rate / fuzzy.profit_rate - 1,
+        "smaller": 1 - classical.cycle_profit / fuzzy.cycle_profit,
+        "shorter": 100 * (1 - classical.cycle_time / fuzzy.cycle_time),
+        "forgone": 1 - fuzzy.profit_rate / best.profit_rate,
+        "edge": fuzzy.cycle_profit - EXAMPLE.evaluate(crisp.order_quantity).cycle_profit,
+        "lowest": fuzzy.profit_rate_low * fuzzy.cycle_time,
+        "highest": fuzzy.profit_rate_high * fuzzy.cycle_time,
+    }
