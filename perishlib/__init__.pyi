@@ -9,6 +9,7 @@ from .models.emergency_order import EmergencyOrder as EmergencyOrder
 from .models.fuzzy_eoq import FuzzyEOQ as FuzzyEOQ
 from .models.preservation import Preservation as Preservation
 from .models.reorder import ReorderRule as ReorderRule
+from .models.shelf_life import ShelfLife as ShelfLife
 from .models.trapezoid import Trapezoid as Trapezoid
 from .models.warehouse import Warehouse as Warehouse
 from .papers._ledger import ledger as ledger

@@ -19,8 +19,9 @@ SHOP = {
 
 
 def example(name):
-    """The first example of a model in any paper's record."""
-    examples = (e for paper in all_papers() for e in paper.examples.values())
+    """The first example of a model in any paper's record, or else its own."""
+    examples = [e for paper in all_papers() for e in paper.examples.values()]
+    examples += find_model(name)._examples().values()
     return next(e for e in examples if type(e) is find_model(name))
 
 
@@ -32,13 +33,13 @@ def far_from(model, seed, spread=10):
         parameter, value = parameters[name], getattr(model, name)
         if parameter.kind == "choice":
             value = str(rng.choice(parameter.options))
-        elif value is not None:
+        elif parameter.kind == "number" and value is not None:
             value = value * spread ** rng.uniform(-0.5, 0.5)
             value = np.round(value) if parameter.whole else value
         try:
             with warnings.catch_warnings(action="ignore", category=InputWarning):
                 changed = model.replace(**{str(name): value})
-                changed.solve()
+                changed._preflight()
         except InputError:
             continue
         model = changed

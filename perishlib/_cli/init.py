@@ -46,13 +46,13 @@ def init(options: argparse.Namespace) -> None:
 
 
 def _example_table(name: str) -> "pd.DataFrame":
-    """A row for each of the papers' examples of this model, or for each item of one."""
+    """A row for each example of this model, or for each item of one."""
     import numpy as np
     import pandas as pd
 
     model, parts = find_model(name), []
-    for paper in all_papers():
-        for label, example in paper.examples.items():
+    for examples in [model._examples(), *(paper.examples for paper in all_papers())]:
+        for label, example in examples.items():
             if type(example) is model:
                 values = {"example": label, **example._values()}
                 columns = np.broadcast_arrays(*map(np.atleast_1d, values.values()))

@@ -34,6 +34,7 @@ class Model(Inputs):
     _outputs: ClassVar[Mapping[str, Output]]
     _block_size: ClassVar[int] = 8192  # bounds memory, and keeps temporaries in the cache
     _items_share_last_axis: ClassVar[bool] = False  # if so, that axis is one joint problem
+    _elasticity_step: ClassVar[float] = 1e-4  # a share of the input
 
     def solve(self) -> Result:
         """The globally best policy and what it leads to.
@@ -79,6 +80,15 @@ class Model(Inputs):
         """The result with one value per scenario, for models whose scenarios hold many items."""
         return dict(result)
 
+    def _for_study(self, output: str) -> Self:
+        """The scenario from which a sensitivity study of this output starts."""
+        return self
+
+    @classmethod
+    def _examples(cls) -> Mapping[str, Self]:
+        """Scenarios to start from, by label, for a model that no paper supplies them for."""
+        return {}
+
     def _preflight(self) -> None:
         self.solve()
 
@@ -108,7 +118,8 @@ class Model(Inputs):
                     block, **{k: v[rows] for k, v in extra.items()}
                 ).items():
                     if name not in figures:
-                        figures[name] = np.empty(prod(shape))
+                        is_text = isinstance(values, str)
+                        figures[name] = np.empty(prod(shape), object if is_text else float)
                     figures[name][rows] = values
         return {name: values.reshape(shape) for name, values in figures.items()}
 
@@ -128,16 +139,21 @@ class Model(Inputs):
             for start in range(0, rows.size, self._block_size):
                 yield words, rows[start : start + self._block_size]
 
-    def _result(self, figures: Figures, optimal: bool) -> Result:
+    def _result(
+        self, figures: Figures, optimal: bool, outputs: Mapping[str, Output] | None = None
+    ) -> Result:
+        outputs = outputs or self._outputs
         finite = np.ones(common_shape(figures), dtype=bool)
-        for name in self._outputs:
-            finite &= np.isfinite(figures[name])
+        for name, output in outputs.items():
+            finite &= output.text or np.isfinite(figures[name])
         refuse([("", ~finite, OUT_OF_RANGE)], {})
 
         # Each combination of notes is worded once, and shared by the scenarios it applies to.
         sentences, combination = [""], np.zeros(finite.shape, dtype=int)
         with np.errstate(all="ignore"):
-            for applies, sentence in self._as_arrays()._notes(figures, optimal):
+            for applies, sentence in (
+                self._as_arrays()._notes(figures, optimal) if finite.size else ()
+            ):
                 combination += len(sentences) * np.asarray(applies)
                 sentences += [f"{earlier} {sentence}".lstrip() for earlier in sentences]
-        return Result(self._outputs, figures, np.array(sentences, dtype=object)[combination])
+        return Result(outputs, figures, np.array(sentences, dtype=object)[combination])

@@ -121,11 +121,10 @@ def number(symbol: str, unit: str, meaning: str, **limits: Any) -> Any:
     return _declare(symbol=symbol, unit=unit, meaning=meaning, **limits)
 
 
-def choice(meaning: str, *options: str, or_function: bool = False) -> Any:
-    """A field that takes one of a few words; the first is the default."""
-    return _declare(
-        kind="choice", meaning=meaning, options=options, default=options[0], or_function=or_function
-    )
+def choice(meaning: str, *options: str, **details: Any) -> Any:
+    """A field that takes one of a few words. The first is the default, unless `if_absent` says."""
+    default = None if "if_absent" in details else options[0]
+    return _declare(kind="choice", meaning=meaning, options=options, default=default, **details)
 
 
 def text(meaning: str, **details: Any) -> Any:

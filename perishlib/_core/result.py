@@ -21,6 +21,7 @@ class Output:
     unit: str
     meaning: str
     whole: bool = False
+    text: bool = False
 
 
 class Result(Mapping[str, Any]):
@@ -93,7 +94,10 @@ class Result(Mapping[str, Any]):
         return self.to_frame()._repr_html_() if self._is_many() else None
 
     def _rows(self) -> list[tuple[str, str, str, str]]:
-        return [(name, number(self[name]), o.unit, o.meaning) for name, o in self._outputs.items()]
+        return [
+            (name, self[name] if o.text else number(self[name]), o.unit, o.meaning)
+            for name, o in self._outputs.items()
+        ]
 
     def _is_many(self) -> bool:
         return any(np.ndim(value) for value in self.values())

@@ -15,8 +15,6 @@ from perishlib._core.parameters import Array, Values
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_ELASTICITY_STEP = 1e-4
-
 
 def sensitivity(model: Model, output: str | None = None, change: float = 0.1) -> "Sensitivity":
     """Study how the optimum of one scenario responds to its inputs.
@@ -46,12 +44,14 @@ def sensitivity(model: Model, output: str | None = None, change: float = 0.1) ->
     output = output or model._objective()
     if output not in model._outputs:
         raise InputError(f"The result has no {output!r}.{did_you_mean(output, model._outputs)}")
+    if model._outputs[output].text:
+        raise InputError(f"{output} is not a number, so a sensitivity study cannot follow it.")
     if len(common_shape(model._values())) > model._items_share_last_axis:
         raise InputError("A sensitivity study starts from one scenario, not an array of them.")
     if not 0 < change < 1:
         raise InputError(f"change = {change}: must be above 0 and below 1")
     model.solve()  # refuses a starting point that has no optimum
-    return Sensitivity(model, output, change)
+    return Sensitivity(model._for_study(output), output, change)
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class Sensitivity:
         """
         found = {}
         for name in self._names(names):
-            points = self._around(name, _ELASTICITY_STEP)
+            points = self._around(name, self.model._elasticity_step)
             x, y = _per_point(points), self._solve(**{name: points})[self.output].to_numpy()
             low, high = np.flatnonzero(np.isfinite(y))[[0, -1]]
             if low < high and y[1] != 0:

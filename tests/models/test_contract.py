@@ -43,7 +43,8 @@ def test_offers_the_closest_name(model):
 def test_evaluating_the_best_policy_gives_the_best_result(model):
     best = model.solve()
     names = type(model).evaluate.__code__.co_varnames
-    again = model.evaluate(**{name: best[name] for name in best if name in names})
+    policy = {name: best[name] for name in best if name in names}
+    again = model.evaluate(**policy) if policy else model.evaluate(model.policy())
     assert again[model._objective()] == pytest.approx(best[model._objective()], rel=1e-9)
 
 

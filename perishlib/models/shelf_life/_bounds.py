@@ -43,7 +43,7 @@ def likely_cap(shop: Shop) -> int:
     if shop.order_cost:
         economic = (2 * shop.order_cost * shop.mean / max(shop.holding_cost, 1e-300)) ** 0.5
         batch = min(economic, shop.shelf_life * (shop.mean + shop.sd))
-    return shop.in_packs(max(ceilings(shop).argmax(), shop.mean) + batch) + shop.pack_size
+    return shop.in_packs(max(float(ceilings(shop).argmax()), shop.mean) + batch) + shop.pack_size
 
 
 def _at_most_in_a_life(shop: Shop, count: int) -> Array:

@@ -7,6 +7,7 @@ min(TV - V). Iteration only brings the two together: the proof is the last sweep
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from scipy.linalg import toeplitz
@@ -111,7 +112,9 @@ class _Sweep:
         self.older = [np.arange(self.most + 1)] * (shop.shelf_life - 1)
         # A unit is paid for when it is sold or wasted, and an order when it arrives.
         shelves = np.ix_(sizes, *self.older)
-        self.reward = shop.profit(average_day(shop, shelves[-1], sum(shelves), shelves[0] > 0))
+        self.reward = shop.profit(
+            average_day(shop, shelves[-1], reduce(np.add, shelves), shelves[0] > 0)
+        )
         self.tail = shop.at_least(np.arange(self.most * (shop.shelf_life - shop.lifo) + 2))
         # [u, b]: the chance that demand leaves b of u units. Leaving none is counted elsewhere.
         self.chance = toeplitz(-np.diff(self.tail), np.zeros(self.most + 1))
@@ -133,11 +136,11 @@ class _Sweep:
         ages = [fresh, *self.older[1:]][::way]
         by_picking = [*range(lead), *range(lead, values.ndim)[::way]]
         values, shape = values.transpose(by_picking), values.shape[:lead]
-        expected = np.multiply.outer(self.tail[:-1], values[(..., *[0] * len(ages))])
+        expected = np.multiply.outer(self.tail[:-1], _emptied(values, len(ages)))
         for step, sizes in enumerate(ages, 1):
             last, span = step == len(ages), len(expected) - most
             behind = expected.reshape(len(expected), -1)
-            stops = values[(..., *[0] * (len(ages) - step))].reshape(-1, most + 1).T
+            stops = _emptied(values, len(ages) - step).reshape(-1, most + 1).T
             orders = shape[0] if last and best else 1
             piece = np.empty((span, stops.shape[1]))
             expected = np.empty((len(sizes), span, stops.shape[1] // orders))
@@ -153,3 +156,8 @@ class _Sweep:
                 values = values.take(sizes, axis=lead + step - 1)
         expected = expected.reshape(span, -1, *shape[1:])
         return np.moveaxis(expected, 0, -1).transpose(*by_picking, -1)
+
+
+def _emptied(values: Array, ages: int) -> Array:
+    """The values of the states with nothing left of the ages that are picked first."""
+    return values[(slice(None),) * (values.ndim - ages) + (0,) * ages]

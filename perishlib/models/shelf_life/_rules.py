@@ -1,7 +1,7 @@
 """Rules for ordering: the two that staff can follow, a table of best orders, and a user's own."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,8 @@ import numpy as np
 from perishlib._core.errors import InputError
 from perishlib._core.parameters import Array
 from perishlib.models.shelf_life._shop import Shop, day, position
+
+LARGEST_ORDER = 5_000_000  # so that the longest pipeline still counts in 32 bits
 
 
 def expected_waste(totals: Array, life: int, forecasts: Iterable[Any], lifo: bool = False) -> Any:
@@ -42,11 +44,11 @@ def order_up_to(
     return np.ceil(gap / pack_size) * pack_size * (gap >= least)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Rule:
     """Call it with the stock by days left, and the orders in transit, to get today's order."""
 
-    shop: Shop
+    shop: Shop = field(repr=False)
 
     def __call__(self, stock: Sequence[int] = (), in_transit: Sequence[int] = ()) -> int:
         units = np.array([*stock, *in_transit], dtype=float)
@@ -58,6 +60,7 @@ class Rule:
         return int(self.orders(np.cumsum(units)[:, None])[0])
 
     def orders(self, totals: Array) -> Array:
+        """The order in each of many states."""
         raise NotImplementedError
 
 
@@ -80,20 +83,23 @@ class SimpleRule(Rule):
 
 @dataclass(frozen=True, repr=False)
 class OwnRule(Rule):
-    """A user's function, which is asked about one state at a time."""
+    """A user's function, asked about one state at a time, or a rule made for another shop."""
 
-    function: Callable[[Array, Array], Any]
+    function: Callable[..., Any]
 
     def orders(self, totals: Array) -> Array:
-        life, pack, most = self.shop.shelf_life, self.shop.pack_size, self.shop.max_order
-        units = np.diff(totals, axis=0, prepend=0).astype(int)
-        states = units.reshape(len(units), position(totals).size).T
-        orders = np.array([self.function(state[:life], state[life:]) for state in states], float)
-        allowed = (orders >= 0) & (orders <= min(most, 1e9)) & (orders == orders // pack * pack)
-        if not allowed.all():
-            state, order = states[~allowed][0], orders[~allowed][0]
+        shop, rule, life = self.shop, self.function, self.shop.shelf_life
+        states = np.diff(totals, axis=0, prepend=0).astype(int).T
+        if not isinstance(rule, Rule):
+            orders = np.array([float(rule(state[:life], state[life:])) for state in states])
+        elif (rule.shop.shelf_life, rule.shop.lead_time) == (life, shop.lead_time):
+            orders = rule.orders(totals)
+        else:
+            raise InputError("This rule was made for another shelf_life or lead_time.")
+        most = min(shop.max_order, LARGEST_ORDER)
+        if (bad := ~((orders >= 0) & (orders <= most) & (orders % shop.pack_size == 0))).any():
             raise InputError(
-                f"The rule orders {order:g} with a stock of {state[:life].tolist()}: an order "
-                f"must be a multiple of pack_size, from 0 to {min(most, 1e9):,.0f}."
+                f"The rule orders {orders[bad][0]:g} with a stock of {states[bad][0, :life]}: an "
+                f"order must be a multiple of pack_size, from 0 to {most:,}."
             )
-        return orders.reshape(totals.shape[1:])
+        return orders

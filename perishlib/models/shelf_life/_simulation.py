@@ -23,7 +23,10 @@ def measure(rule: Rule, runs: int = 600) -> tuple[Flows, float]:
     served = each.sold.sum() / demand.sum() if demand.any() else 0
     each = each._replace(sold=each.sold - served * (demand - shop.mean))
     margin = 1.97 * np.std(shop.profit(each), ddof=1) / runs**0.5
-    return Flows(*np.mean(each, axis=1)), float(margin)
+    # Allow for shortages and waste too rare to have been drawn.
+    stake = shop.price + shop.shortage_cost + shop.unit_cost + abs(shop.waste_cost)
+    unseen = 3 * stake * shop.sd * weights.max() / runs
+    return Flows(*np.mean(each, axis=1)), float(margin + unseen)
 
 
 def tune(shop: Shop, waste_aware: bool) -> SimpleRule:
@@ -42,6 +45,7 @@ def tune(shop: Shop, waste_aware: bool) -> SimpleRule:
     offsets = np.indices(2 * sides + 1).reshape(2, -1).T - sides
     while True:
         grid = np.unique(np.maximum(best + steps * offsets, [0, 1]), axis=0)
+        grid = grid[grid[:, 1] <= grid[:, 0].clip(1)]  # the others never order
         rule = SimpleRule(shop, grid[:, :1], grid[:, 1:], waste_aware)
         flows = _follow(rule, np.zeros((shop.rows, len(grid), runs)), demands, weights)
         profits = shop.profit(flows).mean(axis=1)

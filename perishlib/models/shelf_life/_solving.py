@@ -16,7 +16,7 @@ from perishlib.models.shelf_life._shop import Flows, Shop
 from perishlib.models.shelf_life._simulation import measure, tune
 
 # Pairs of a state and an order: about a second's work, and what a given max_order unlocks.
-QUICK, PATIENT = 3e6, 4e7
+QUICK, PATIENT = 8e6, 4e7
 _PAIRS_PER_MOVE = 4  # a move of a Markov chain takes the memory and time of several pairs
 
 
@@ -58,7 +58,8 @@ def solve(shop: Shop) -> Solution:
         best = max(waste_aware, base_stock, key=lambda found: found.profit)
         return Solution("simulation", ceiling, best, base_stock, waste_aware)
     best = outcome(policy)
-    faults = {"capped": capped, "unconverged": not policy.converged, "simulation": best.margin}
+    simulated = best.margin is not None
+    faults = {"capped": capped, "unconverged": not policy.converged, "simulation": simulated}
     method = next((name for name, found in faults.items() if found), "exact")
     return Solution(method, ceiling if capped else policy.bound, best, base_stock, waste_aware)
 
@@ -89,15 +90,24 @@ def best_policy(shop: Shop) -> tuple[Policy | None, bool]:
     return policy, bool(held_back and policy.cap < useful)
 
 
-def rule_for(solution: Solution, totals: Array) -> Rule:
-    """The best rule that knows this state, which may hold more than any order would bring."""
+def rule_for_today(solution: Solution, totals: Array) -> tuple[Rule, Rule | None]:
+    """The best rule that knows this state, and the simple rule that it comes from, if any.
+
+    A shelf may hold more than the best policy would ever order, which calls for a larger grid.
+    A simple rule is tuned for ordinary days: on a bare shelf it would order the lead time's demand
+    as well, which is lost by then. So its order is held to what a delivery can usefully be.
+    """
     policy = solution.best.rule
-    if not isinstance(policy, Policy) or policy.covers(totals):
-        return policy
-    sizes = np.union1d(policy.sizes, np.diff(totals, prepend=0).astype(int))
-    if work(policy.shop, sizes) <= PATIENT:
-        return optimise(policy.shop, policy.cap, sizes, policy)
-    return max(solution.waste_aware, solution.base_stock, key=lambda found: found.profit).rule
+    shop = policy.shop
+    if isinstance(policy, Policy):
+        if policy.covers(totals):
+            return policy, None
+        sizes = np.union1d(policy.sizes, np.diff(totals, prepend=0).astype(int))
+        if work(shop, sizes) <= PATIENT:
+            return optimise(shop, policy.cap, sizes, policy), None
+    simple = max(solution.waste_aware, solution.base_stock, key=lambda found: found.profit).rule
+    most = min(likely_cap(shop) - shop.pack_size, shop.max_order)
+    return replace(simple, shop=replace(shop, max_order=most)), simple
 
 
 def _best_simple(shop: Shop, waste_aware: bool, moves: float) -> Outcome:
@@ -111,8 +121,8 @@ def _best_simple(shop: Shop, waste_aware: bool, moves: float) -> Outcome:
     best = exact(tuned) if moves else None
     steps = list(product([-1, 1, 0], [-1, 1, 0] if shop.order_cost else [0]))
     while best and isinstance(rule := best.rule, SimpleRule):
-        near = [replace(rule, level=rule.level + a, least=rule.least + b) for a, b in steps]
-        known = filter(None, (exact(r) for r in near if r.level >= 0 and r.least >= 1))
+        near = [replace(rule, level=max(rule.level + a, 0), least=rule.least + b) for a, b in steps]
+        known = filter(None, (exact(r) for r in near if 1 <= r.least <= max(r.level, 1)))
         better = max(known, key=lambda found: found.profit)
         if better.profit <= best.profit + 1e-9 * abs(best.profit):
             return best

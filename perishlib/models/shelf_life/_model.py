@@ -1,0 +1,247 @@
+"""The inputs, results and limits of `ShelfLife`."""
+
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from perishlib._core.errors import InputError, InputWarning
+from perishlib._core.inputs import Rule, common_shape, validated
+from perishlib._core.model import LOSES_MONEY, Figures, Model, Note
+from perishlib._core.parameters import Parameter, Values, choice, number, text
+from perishlib._core.result import Output, Result
+from perishlib.models.shelf_life import _results, _solving, _stock
+from perishlib.models.shelf_life._rules import LARGEST_ORDER, OwnRule, SimpleRule
+from perishlib.models.shelf_life._shop import Shop
+
+_PER_UNIT = "money / unit"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShelfLife(Model):
+    """What to order each day of goods that keep for a fixed number of days, when demand is random.
+
+    Each morning the delivery goes on sale and an order is placed, to arrive `lead_time` days later
+    with its whole life. Demand that finds no stock is lost. Units on their last day are wasted at
+    night. A "day" can be any review period.
+
+    `solve` finds the policy with the best long-run profit, to 1e-6, and the best of two rules that
+    staff can follow. Where there are too many states it tunes those rules by seeded simulation
+    instead. The result's `method` says which, and its `profit_bound` holds in either case.
+
+    Examples
+    --------
+    >>> salad = ShelfLife(demand_rate=5, shelf_life=2, lead_time=1, price=1, unit_cost=0.5)
+    >>> best = salad.solve()
+    >>> best.method, round(best.profit_rate, 2), best.base_stock_level
+    ('exact', 2.22, 13)
+    >>> today = salad.replace(stock_by_days_left=[6, 4]).solve()
+    >>> today.order_today, round(today.stock_expiring, 1)
+    (4, 1.8)
+    """
+
+    demand_rate: Values = number("μ", "units / day", "mean demand", at_least=0, at_most=10_000)
+    demand_sd: Values = number(
+        "σ", "units / day", "standard deviation of demand", above=0, default=None,
+        if_absent="Poisson's",
+    )  # fmt: skip
+    demand_distribution: Values = choice(
+        "law of a day's demand; a gamma is rounded to whole units",
+        "poisson", "negative-binomial", "gamma", if_absent="by demand_sd",
+    )  # fmt: skip
+    shelf_life: Values = number(
+        "m", "days", "days on sale, from delivery", at_least=1, at_most=365, whole=True
+    )
+    lead_time: Values = number(
+        "L", "days", "from order to delivery; 0 for before opening", at_least=0, at_most=60,
+        whole=True,
+    )  # fmt: skip
+    issuing: Values = choice("customers take the oldest (fifo) or the freshest", "fifo", "lifo")
+    pack_size: Values = number(
+        "k", "units", "orders are multiples of this", at_least=1, at_most=100_000, whole=True,
+        default=1,
+    )  # fmt: skip
+    max_order: Values = number(
+        "", "units", "largest order; giving one allows the exact method more time", at_least=1,
+        whole=True, default=None, if_absent="no limit",
+    )  # fmt: skip
+    price: Values = number("p", _PER_UNIT, "selling price", at_least=0)
+    unit_cost: Values = number("c", _PER_UNIT, "cost of each unit ordered", at_least=0)
+    shortage_cost: Values = number(
+        "s", _PER_UNIT, "cost of unmet demand, beyond the lost sale", at_least=0, default=0.0
+    )
+    waste_cost: Values = number(
+        "w", _PER_UNIT, "cost of disposal; negative if expired units fetch something", default=0.0
+    )
+    holding_cost: Values = number(
+        "h", "money / unit / day", "cost of keeping a unit overnight", at_least=0, default=0.0
+    )
+    order_cost: Values = number("K", "money", "cost of placing an order", at_least=0, default=0.0)
+    stock_by_days_left: Any = text(
+        "units on the shelf this morning, from those on their last day to today's delivery, "
+        "such as '2 0 5'", default=None, if_absent="empty",
+    )  # fmt: skip
+    in_transit: Any = text(
+        "units already ordered, from tomorrow's delivery on", default=None, if_absent="none"
+    )
+
+    _block_size: ClassVar[int] = 1
+    _elasticity_step: ClassVar[float] = 0.05  # wide enough to stand clear of simulation's noise
+    _outputs: ClassVar[Mapping[str, Output]] = _results.TODAY | _results.OUTCOME | _results.RULES
+
+    def __post_init__(self) -> None:
+        for name in "stock_by_days_left", "in_transit":
+            vars(self)[name] = _stock.as_text(vars(self)[name])
+        super().__post_init__()
+
+    def solve(self) -> Result:
+        """The best policy's long-run figures, the two simple rules, and what to order today."""
+
+        def figures(one: Self) -> Figures:
+            shop, listed = one._shop(), (self.stock_by_days_left, self.in_transit)
+            totals = _stock.totals(*listed, shop.shelf_life, shop.lead_time)
+            return _results.solution_figures(shop, totals)
+
+        return self._result(self._in_blocks(figures), optimal=True)
+
+    def policy(self) -> Callable[..., int]:
+        """The policy behind `solve`, as a rule for `evaluate`. It warns if it may not be the best.
+
+        Examples
+        --------
+        >>> order = ShelfLife(demand_rate=5, shelf_life=2, lead_time=1, price=1,
+        ...                   unit_cost=0.5).policy()
+        >>> order([0, 0]), order([6, 4]), order([2, 7])
+        (7, 4, 4)
+        """
+        policy, capped = _solving.best_policy(self._shop())
+        if policy and policy.converged and not capped:
+            return policy
+        solution = _solving.solve(self._shop())
+        warnings.warn(_results.SHORT_OF_EXACT[solution.method], InputWarning, stacklevel=2)
+        return solution.best.rule
+
+    def simple_rule(
+        self, level: int, reorder_point: int | None = None, waste_aware: bool = False
+    ) -> Callable[..., int]:
+        """A rule for `evaluate`: order up to `level`, rounded up to whole packs.
+
+        It counts the shelf and the orders in transit. If `waste_aware`, it leaves out what would
+        expire before the delivery were each day to sell its mean. With a `reorder_point`, it waits
+        until that count is no higher.
+        """
+        given = {"level": level, "reorder_point": reorder_point or 0}
+        whole = Parameter(at_least=0, at_most=LARGEST_ORDER / 2, whole=True)
+        level, point = validated(dict.fromkeys(given, whole), given).values()
+        least = 1 if reorder_point is None else max(level - point, 1)
+        return SimpleRule(self._shop(), level, least, waste_aware)
+
+    def evaluate(self, rule: Callable[..., int]) -> Result:
+        """The long-run outcome of any rule, from an empty shop: exact unless `method` says not.
+
+        Parameters
+        ----------
+        rule
+            ``rule(stock, in_transit)`` gives the order. `stock` is an array of the units by days
+            left, oldest first, and `in_transit` starts with tomorrow's delivery.
+
+        Examples
+        --------
+        >>> salad = ShelfLife(demand_rate=5, shelf_life=2, lead_time=1, price=1, unit_cost=0.5)
+        >>> round(salad.evaluate(lambda stock, in_transit: 5).profit_rate, 3)
+        2.175
+        >>> round(salad.evaluate(salad.simple_rule(13)).profit_rate, 3)
+        2.189
+        """
+        if not callable(rule):
+            raise InputError(f"rule = {rule!r}: must be a function, such as model.simple_rule(10)")
+        figures = self._in_blocks(
+            lambda one: _results.outcome_figures(_solving.outcome(OwnRule(one._shop(), rule)))
+        )
+        return self._result(figures, optimal=False, outputs=_results.OUTCOME)
+
+    def _shop(self) -> Shop:
+        if np.prod(common_shape(self._values())) != 1:
+            raise InputError("A rule belongs to one scenario, not an array of them.")
+        values: dict[str, Any] = {}
+        for field in fields(Shop):
+            if (value := np.asarray(getattr(self, field.name)).item()) is not None:
+                values[field.name] = int(value) if self._parameters()[field.name].whole else value
+        return Shop(**values)
+
+    def _conflicts(self) -> Iterable[Rule]:
+        mean, law = self.demand_rate, np.asarray(self.demand_distribution)
+        variance = mean if self.demand_sd is None else self.demand_sd**2
+        as_poisson = np.isclose(variance, mean, rtol=0.02, atol=0)
+        yield (
+            "demand_sd",
+            (law == "poisson") & ~as_poisson,
+            "must be left out for a Poisson demand, or be the square root of demand_rate",
+        )
+        yield (
+            "demand_sd",
+            (law == "negative-binomial") & (variance <= mean) & (mean > 0),
+            "must be above the square root of demand_rate for a negative binomial demand",
+        )
+        yield (
+            "demand_sd",
+            variance > 10_000 * mean,
+            "must be at most 100 times the square root of demand_rate",
+        )
+        yield (
+            "waste_cost",
+            self.unit_cost + self.waste_cost <= 0,
+            "unit_cost plus waste_cost must be above 0, or an expired unit loses nothing",
+        )
+        if self.max_order is not None:
+            yield "max_order", self.max_order < self.pack_size, "must be at least pack_size"
+        listed = self.stock_by_days_left, self.in_transit
+        yield from _stock.conflicts(*listed, self.shelf_life, self.lead_time)
+
+    def _preflight(self) -> None:
+        """Every valid scenario has an answer."""
+
+    def _for_study(self, output: str) -> Self:
+        """Today's stock would fit only one shelf life and lead time, so it goes unless needed."""
+        needed = output in _results.TODAY
+        return self if needed else self._with(stock_by_days_left=None, in_transit=None)
+
+    @classmethod
+    def _examples(cls) -> dict[str, Self]:
+        salad = cls(demand_rate=4, demand_sd=2.5, demand_distribution="negative-binomial",
+                    shelf_life=3, lead_time=1, price=2.5, unit_cost=1.2,
+                    holding_cost=0.01)  # fmt: skip
+        milk = salad.replace(demand_rate=50, demand_sd=12, shelf_life=5, pack_size=6, price=1.5)
+        return {
+            "synthetic: salad": salad,
+            "synthetic: milk": milk.replace(stock_by_days_left="0 0 4 20 54"),
+        }
+
+    def _notes(self, figures: Figures, optimal: bool) -> Iterable[Note]:
+        method, moved = figures["method"], np.abs(figures["mean_demand"] - self.demand_rate)
+        yield (
+            moved > 0.02 * self.demand_rate,
+            "Rounding the gamma to whole units moves mean demand by over 2% from demand_rate.",
+        )
+        if not optimal:
+            yield method != "exact", "This rule reaches too many states, so it was simulated."
+            return
+        for name, sentence in _results.SHORT_OF_EXACT.items():
+            yield method == name, sentence
+        solved = method != "simulation"
+        yield solved & (figures["margin_of_error"] > 0), "A simple rule's profit is simulated."
+        yield figures["units_sold"] == 0, "No order was found that earns more than it costs."
+        yield (figures["profit_bound"] < -1e-6) & (self.price > 0), LOSES_MONEY
+        yield (
+            solved & (figures["by_simple_rule"] > 0),
+            "Today's stock is too large to solve exactly, so today's order follows a simple rule.",
+        )
+        if self.stock_by_days_left:
+            yield (
+                figures["trimmed"] > 0,
+                "Today's order stops short of the rule's level, which one delivery cannot usefully "
+                "reach.",
+            )
+            yield (self.lead_time > 1) & (not self.in_transit), "Nothing is taken to be in transit."
