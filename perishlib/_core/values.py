@@ -11,7 +11,6 @@ from perishlib._core.parameters import Parameter
 
 InputsT = TypeVar("InputsT", bound=Inputs)
 
-_NULLS = ("", "~", "null", "Null", "NULL", "None")  # as YAML and Python spell it
 _GAPS = " '’\u00a0\u202f\u2009"
 
 
@@ -59,14 +58,13 @@ def from_text(name: str, value: Any, parameter: Parameter) -> Any:
         return value
     if isinstance(value, list | tuple | dict):
         raise InputError(f"{name} = {value!r}: must be a single value, {parameter.allowed}")
-    if parameter.kind == "text":
-        absent = value is None or (parameter.default is None and value in _NULLS)
-        return None if absent else str(value)
     if not isinstance(value, str):
-        return value
+        return str(value) if parameter.kind == "text" and value is not None else value
     word = value.strip().lower()
     if not parameter.required and parameter.default is None and word in ("", "none", "null"):
         return None
+    if parameter.kind == "text":
+        return value
     if parameter.kind == "choice":
         return word
     if word.endswith("%") and not parameter.takes_percent:

@@ -7,6 +7,7 @@ from typing import Any
 
 from perishlib._core.errors import InputError, did_you_mean
 
+MAX_COLUMNS = 1000
 _MOST_LISTED = 60
 
 

@@ -31,8 +31,9 @@ __all__ = [
     "read_tables",
 ]  # fmt: skip
 
-MAX_BYTES = 10**9  # of a file that is read a chunk at a time
+MAX_BYTES = 10**9  # of a text file that is read a chunk at a time; half that of a workbook
 MAX_BYTES_HELD = 250 * 10**6  # of files that are held in memory together
+MAX_CELLS_HELD = 60 * 10**6  # in one of them; a blank cell takes memory but may take no bytes
 
 Readable: TypeAlias = str | PathLike[str] | pd.DataFrame
 
@@ -99,7 +100,7 @@ def open_table(
     if others:
         names = listed(one.member for one in (file, *others))
         raise InputError(f"{file.location} holds several tables: {names}. Unzip it, and give one.")
-    require_size(file.path, file.size, MAX_BYTES)
+    require_size(file.path, file.size, MAX_BYTES // 2 if file.is_workbook else MAX_BYTES)
     return scan(file, expected, selection)
 
 
@@ -126,7 +127,10 @@ def _tables(
         yield Table(path, chosen.of(_as_cells(part), path), "", selection, usual_mark=".")
         return
     file, errors, blocks = scan(part, expected, selection), RowErrors(), defaultdict(list)
+    cells = 0
     for chunk in file.all_chunks(errors):
+        if (cells := cells + chunk.size) > MAX_CELLS_HELD:
+            raise InputError(f"{file.path} has more than {MAX_CELLS_HELD:,} cells, the limit.")
         blocks[tuple(chunk)].append(chosen.of(chunk, file.path))
     errors.raise_any(file.path)
     for chunks in blocks.values():

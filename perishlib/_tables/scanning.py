@@ -13,13 +13,12 @@ import pandas as pd
 from perishlib._core.errors import InputError, InputWarning
 from perishlib._tables.cells import as_text, cleaned
 from perishlib._tables.files import File
-from perishlib._tables.headers import is_header, key, listed, names_in, told_apart
+from perishlib._tables.headers import MAX_COLUMNS, is_header, key, listed, names_in, told_apart
 from perishlib._tables.problems import RowErrors
 from perishlib._tables.rows import RowFilter
 from perishlib._tables.selection import Selection
 from perishlib._tables.sources import Source, sources
 
-MAX_COLUMNS = 1000
 _HEADER_WITHIN = 100  # rows
 _CELLS_PER_CHUNK = 500_000
 
@@ -44,21 +43,21 @@ class TableFile:
     def columns(self) -> list[str]:
         return told_apart(self.header)
 
-    def chunks(self, errors: RowErrors, size: int = 0) -> Iterator[pd.DataFrame]:
+    def chunks(self, errors: RowErrors) -> Iterator[pd.DataFrame]:
         """The selected rows, by row number. A new header gives later chunks other columns."""
         chosen = RowFilter(self.selection)
-        for chunk in self.all_chunks(errors, size):
+        for chunk in self.all_chunks(errors):
             if len(kept := chosen.of(chunk, self.path)):
                 yield kept
         chosen.require_matches(self.path)
 
-    def all_chunks(self, errors: RowErrors, size: int = 0) -> Iterator[pd.DataFrame]:
+    def all_chunks(self, errors: RowErrors) -> Iterator[pd.DataFrame]:
         rows = islice(enumerate(self.source.rows(), 1), self.header_row, None)
         header, following, empty = self.header, self.header, True
         while following:
             header, following = following, []
             width, numbers, cells = len(header), [], []
-            most = size or max(1, _CELLS_PER_CHUNK // width)
+            most = max(1, _CELLS_PER_CHUNK // width)
             seen = _Seen(self.words | names_in(header))
             tidy = seen.__getitem__ if self.source.delimiter else seen.typed
             for number, raw in rows:
@@ -125,6 +124,8 @@ def scan(file: File, expected: Iterable[str], selection: Selection) -> TableFile
             f"{file.path} has several sheets that could hold the table: {listed(rivals)}. "
             f'Choose one, as in --sheet "{source.sheet}".'
         )
+    if selection.sheet and not source.sheet:
+        _warn(f"{file.path.name} is not a workbook, so sheet {selection.sheet!r} is not used.")
     if others := [o.sheet for (count, _), o, _ in candidates if count and o.sheet != source.sheet]:
         _warn(f"Read sheet {source.sheet!r} of {file.path.name}, and not {listed(others, 5)}.")
     position = _first_header(file.path, top, words)

@@ -11,9 +11,9 @@ from typing import Any
 from zipfile import ZipFile
 
 from perishlib._core.errors import InputError, did_you_mean
-from perishlib._tables.cells import Formatted
+from perishlib._tables.cells import Formatted, cleaned
 from perishlib._tables.files import File
-from perishlib._tables.headers import listed
+from perishlib._tables.headers import MAX_COLUMNS, listed
 
 
 def sheet_names(file: File, wanted: str | None) -> list[str]:
@@ -34,7 +34,7 @@ def sheet_rows(file: File, name: str, strict: bool = True) -> Generator[list[Any
     """A formula gives its stored result, or its own text if it was never calculated."""
     with closing(_cells(file, name)) as rows, closing(_cells(file, name, True)) as computed:
         behind, placeholders = 0, None
-        for row in rows:
+        for number, row in enumerate(rows, 1):
             if any(cell.data_type == "f" for cell in row.values()):
                 if placeholders is None:
                     placeholders = (None, 0) if _awaits_calculation(file) else (None,)
@@ -45,7 +45,13 @@ def sheet_rows(file: File, name: str, strict: bool = True) -> Generator[list[Any
             else:
                 behind += 1
             values = {i: _value(cell) for i, cell in row.items() if cell.value is not None}
-            yield [values.get(i, "") for i in range(max(values, default=-1) + 1)]
+            width = 1 + max((i for i, value in values.items() if cleaned(value) != ""), default=-1)
+            if strict and width > MAX_COLUMNS:
+                raise InputError(
+                    f"{file.path} has a value in cell {row[width - 1].column_letter}{number}; "
+                    f"the limit is {MAX_COLUMNS:,} columns."
+                )
+            yield [values.get(i, "") for i in range(min(width, MAX_COLUMNS))]
 
 
 @contextmanager
