@@ -45,12 +45,7 @@ def detect_encoding(file: File | Path, declared: str | None = None) -> str:
         text = block.decode("cp1252", errors="replace")
         if garbled := _GARBLED.search(text):
             word = _word_at(block.decode("latin-1"), garbled.start()).encode("latin-1")
-            readings = (f"{name} reads {word.decode(name, 'replace')!r}" for name in _CODE_PAGES)
-            raise InputError(
-                f"{path} is not UTF-8, and its code page is unclear: "
-                f"{', '.join(text for text in readings if chr(0xFFFD) not in text)}. "
-                "Add --encoding with the one that is right."
-            )
+            raise InputError(f"{path} {_why_unclear(file, word)}")
         if not sample and (accented := re.search(r"[^\0-\x7f]", text)):
             sample = _word_at(text, accented.start())
     warnings.warn(
@@ -60,6 +55,21 @@ def detect_encoding(file: File | Path, declared: str | None = None) -> str:
         stacklevel=2,
     )
     return "cp1252"
+
+
+def _why_unclear(file: File, word: bytes) -> str:
+    readings = {name: word.decode(name, "replace") for name in ("utf-8", *_CODE_PAGES)}
+    readings = {name: text for name, text in readings.items() if "\ufffd" not in text}
+    if "utf-8" in readings:
+        with file.open() as stream:
+            lines = enumerate((line.decode(errors="replace") for line in stream), 1)
+            number = next(number for number, line in lines if "\ufffd" in line)
+        return f"mixes encodings: {readings['utf-8']!r} is UTF-8, but line {number} is not."
+    return (
+        "is not UTF-8, and its code page is unclear: "
+        f"{', '.join(f'{name} reads {text!r}' for name, text in readings.items())}. "
+        "Add --encoding with the one that is right."
+    )
 
 
 def _unmarked_utf16(start: bytes) -> str | None:

@@ -62,7 +62,7 @@ def told_apart(header: Sequence[str]) -> list[str]:
 def names_in(row: Iterable[Any]) -> set[str]:
     """The keys of the cells that could be headers."""
     return {
-        name for cell in row if isinstance(cell, str) and (name := key(cell)).strip("0123456789")
+        name for cell in row if isinstance(cell, str) and (name := key(cell)).strip("0123456789%")
     }
 
 

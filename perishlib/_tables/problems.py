@@ -41,7 +41,7 @@ class RowErrors:
         lines = [f"  row {row}: {message}{self.names.get(row, '')}" for row, message in in_order]
         return lines + [f"  and {self.count - len(lines):,} more"] * (self.count > len(lines))
 
-    def raise_any(self, where: object, *advice: str) -> None:
+    def raise_any(self, where: object, advice: str = "") -> None:
         if self.count:
             problems = "1 problem" if self.count == 1 else f"{self.count:,} problems"
-            raise InputError("\n".join([f"{where} has {problems}:", *self.lines(), *advice]))
+            raise InputError("\n".join([f"{where} has {problems}{advice}:", *self.lines()]))

@@ -64,7 +64,7 @@ def read_tables(
     chosen, expected = RowFilter(selection), list(expected)
     tables = [table for part in parts for table in _tables(part, expected, selection, chosen)]
     chosen.require_matches(whole)
-    require_named(whole, [list(table.cells) for table in tables], selection)
+    _require_named(whole, [list(table.cells) for table in tables], selection)
     return [table for table in tables if len(table.cells)]
 
 
@@ -93,18 +93,27 @@ def read_table(
 
 
 def open_table(
-    path: str | PathLike[str], expected: Iterable[str] = (), selection: Selection = EVERYTHING
+    path: str | PathLike[str],
+    expected: Iterable[str] = (),
+    selection: Selection = EVERYTHING,
+    in_memory: bool = False,
 ) -> TableFile:
     """One file, or the only table in a zip, to be read a chunk at a time."""
     file, *others = files_at(path, MAX_BYTES)
     if others:
         names = listed(one.member for one in (file, *others))
         raise InputError(f"{file.location} holds several tables: {names}. Unzip it, and give one.")
-    require_size(file.path, file.size, MAX_BYTES // 2 if file.is_workbook else MAX_BYTES)
+    streamed = MAX_BYTES // 2 if file.is_workbook else MAX_BYTES
+    require_size(file.path, file.size, MAX_BYTES_HELD if in_memory else streamed)
     return scan(file, expected, selection)
 
 
-def require_named(where: object, headers: list[list[str]], selection: Selection) -> None:
+def require_few_cells(path: Path, cells: int) -> None:
+    if cells > MAX_CELLS_HELD:
+        raise InputError(f"{path} needs more than {MAX_CELLS_HELD:,} cells in memory, the limit.")
+
+
+def _require_named(where: object, headers: list[list[str]], selection: Selection) -> None:
     """Refuse a --column that names none of these tables' headers."""
     for name in (name for names in selection.columns.values() for name in names if name):
         if all(named_column(own, name) is None for own in headers):
@@ -129,8 +138,7 @@ def _tables(
     file, errors, blocks = scan(part, expected, selection), RowErrors(), defaultdict(list)
     cells = 0
     for chunk in file.all_chunks(errors):
-        if (cells := cells + chunk.size) > MAX_CELLS_HELD:
-            raise InputError(f"{file.path} has more than {MAX_CELLS_HELD:,} cells, the limit.")
+        require_few_cells(file.path, cells := cells + chunk.size)
         blocks[tuple(chunk)].append(chosen.of(chunk, file.path))
     errors.raise_any(file.path)
     for chunks in blocks.values():

@@ -117,20 +117,25 @@ def scan(file: File, expected: Iterable[str], selection: Selection) -> TableFile
         for source in readings:
             next(source.rows(), None)  # raises if the first row cannot be read
         raise InputError(f"{file.path} is empty.")
-    (matches, _), source, top = max(candidates, key=lambda candidate: candidate[0])
-    rivals = [other.sheet for (count, _), other, _ in candidates if count == matches]
-    if source.sheet and len(rivals) > 1:
-        raise InputError(
-            f"{file.path} has several sheets that could hold the table: {listed(rivals)}. "
-            f'Choose one, as in --sheet "{source.sheet}".'
-        )
-    if selection.sheet and not source.sheet:
+    (_, width), source, top = max(candidates, key=lambda candidate: candidate[0])
+    if source.sheet:  # a sheet with one name to a row is notes, unless none has more
+        tables = {o.sheet: n for (n, names), o, _ in candidates if names >= min(2, width)}
+        _explain_sheet(file.path, source.sheet, tables)
+    elif selection.sheet:
         _warn(f"{file.path.name} is not a workbook, so sheet {selection.sheet!r} is not used.")
-    if others := [o.sheet for (count, _), o, _ in candidates if count and o.sheet != source.sheet]:
-        _warn(f"Read sheet {source.sheet!r} of {file.path.name}, and not {listed(others, 5)}.")
     position = _first_header(file.path, top, words)
     header = _within_width(file.path, top[position])
     return TableFile(file.path, source, position + 1, header, words, selection)
+
+
+def _explain_sheet(path: Path, chosen: str, matches: dict[str, int]) -> None:
+    if len(rivals := [sheet for sheet in matches if matches[sheet] == matches[chosen]]) > 1:
+        raise InputError(
+            f"{path} has several sheets that could hold the table: {listed(rivals)}. "
+            f'Choose one, as in --sheet "{chosen}".'
+        )
+    if others := [sheet for sheet in matches if sheet != chosen]:
+        _warn(f"Read sheet {chosen!r} of {path.name}, not {listed(others, 5)}. --sheet chooses.")
 
 
 def _first_header(path: Path, top: list[list[Any]], words: set[str]) -> int:

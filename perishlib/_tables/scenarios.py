@@ -140,17 +140,20 @@ def read_scenarios(
     selection: Selection = EVERYTHING,
     complete: bool = True,
     check_rows: Callable[[int], None] | None = None,
+    in_memory: bool = False,
 ) -> Scenarios:
     """Match a table to parameters, which must all be given if it is to be `complete`.
 
-    `check_rows` gets the count as it grows, and may refuse a table that is too long.
+    `check_rows` gets the count as it grows, and may refuse a table that is too long. A file whose
+    rows will all be `in_memory` at once has lower limits.
     """
     fixed = convert(inputs, fixed)
 
     def match(headers: list[Any], where: object) -> tuple[dict[str, Any], set[str]]:
         return match_columns(inputs, headers, fixed, selection, where, complete)
 
-    table = survey(source, inputs._parameters(), selection, match, check_rows or (lambda _: None))
+    in_memory |= getattr(inputs, "_items_share_last_axis", False)
+    table = survey(source, inputs._parameters(), selection, match, check_rows, in_memory)
     found, percent = match(table.headers, table.path)
     top = next(table.chunks(RowErrors()))
     for remark in remarks(inputs, top, found, fixed, selection.where):

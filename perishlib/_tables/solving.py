@@ -19,8 +19,7 @@ from perishlib._tables.scenarios import Scenarios, read_scenarios
 from perishlib._tables.selection import Selection
 from perishlib.models._catalog import find_model
 
-MAX_ROWS_HELD = 2_000_000  # of a file whose results are all kept in memory
-_SKIP = "--skip-bad-rows (in Python, skip_bad_rows=True) solves the other rows."
+_SKIP = " (--skip-bad-rows, or skip_bad_rows=True in Python, solves the other rows)"
 
 
 def solve_table(
@@ -74,17 +73,9 @@ def solve_table(
     1  012           104.0
     """
     model = find_model(model) if isinstance(model, str) else model
-    is_file = not isinstance(table, pd.DataFrame)
-
-    def check_rows(rows: int) -> None:
-        if is_file and rows > MAX_ROWS_HELD:
-            raise InputError(
-                f"{table} has more than {MAX_ROWS_HELD:,} rows, the limit for solve_table. "
-                "'perishlib solve' takes longer files."
-            )
-
     selection = Selection(columns, where, sheet, encoding)
-    scenarios = read_scenarios(model, table, fixed, selection, check_rows=check_rows)
+    scenarios = read_scenarios(model, table, fixed, selection, in_memory=True)
+    is_file = not scenarios.table.is_frame
     return pd.concat(solve_chunks(model, scenarios, skip_bad_rows), ignore_index=is_file)
 
 
@@ -99,8 +90,6 @@ def solve_chunks(
     Bad rows are raised after the last chunk: keep nothing until the iteration has ended.
     """
     errors, solved, joint = RowErrors(), 0, model._items_share_last_axis
-    if joint and scenarios.table.rows > MAX_ROWS_HELD:
-        raise InputError(f"{scenarios.table.path} has too many rows to be one problem.")
     for cells, values in [scenarios.whole(errors)] if joint else scenarios.chunks(errors):
         parts = []
         for rows, given in _pieces(model, values):
@@ -119,7 +108,7 @@ def solve_chunks(
         errors.name_rows(cells.drop(columns=list(scenarios.columns.values())))
     if not (skip_bad_rows and solved):
         some_are_good = not skip_bad_rows and errors.count < scenarios.table.rows
-        errors.raise_any(scenarios.table.path, *[_SKIP] * some_are_good)
+        errors.raise_any(scenarios.table.path, _SKIP if some_are_good else "")
     elif errors.count:
         sharing = ", and the others share the space without them" * joint
         lines = [f"These rows of {scenarios.table.path} are left out{sharing}:", *errors.lines()]

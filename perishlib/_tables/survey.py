@@ -8,10 +8,11 @@ import pandas as pd
 
 from perishlib._tables.headers import key
 from perishlib._tables.problems import RowErrors
-from perishlib._tables.reading import Readable, open_table
+from perishlib._tables.reading import Readable, open_table, require_few_cells
 from perishlib._tables.rows import RowFilter
 from perishlib._tables.selection import Selection
 
+_RESULTS = 25  # about as many columns as solving adds
 _CELLS_KEPT = 5_000_000  # a longer file is read again, so that memory does not grow with it
 
 
@@ -31,17 +32,17 @@ def survey(
     expected: Iterable[str],
     selection: Selection,
     check_headers: Callable[[list[Any], object], object],
-    check_rows: Callable[[int], None],
+    check_rows: Callable[[int], None] | None,
+    in_memory: bool,
 ) -> Survey:
     """The checks are called on the way, so that a long file is refused without being read."""
     if isinstance(source, pd.DataFrame):
         chosen = RowFilter(selection)
         frame = chosen.of(source, "The table")
         chosen.require_matches("the table")
-        check_rows(len(frame))
         return Survey("The table", len(frame), list(frame), lambda _: iter([frame]), is_frame=True)
 
-    file, faults, rows = open_table(source, expected, selection), RowErrors(), 0
+    file, faults, rows = open_table(source, expected, selection, in_memory), RowErrors(), 0
     headers, kept = file.columns, []
 
     def respelt(chunk: pd.DataFrame) -> pd.DataFrame:
@@ -51,7 +52,11 @@ def survey(
 
     for chunk in file.chunks(faults):
         headers += [header for header in respelt(chunk) if header not in headers]
-        check_rows(rows := rows + len(chunk))
+        rows += len(chunk)
+        if check_rows:
+            check_rows(rows)
+        if in_memory:
+            require_few_cells(file.path, rows * (len(headers) + _RESULTS))
         if rows * len(headers) <= _CELLS_KEPT:
             kept.append(chunk)
         else:

@@ -128,12 +128,18 @@ def _fill(sheet: Any, table: Chunks) -> None:
             header = [cell(str(name)) for name in chunk]
             for number, (name, values) in enumerate(zip(header, columns, strict=True), 1):
                 name.font = Font(bold=True)
-                texts = (str(v) for v in [name.value, *values[:1000]] if not isinstance(v, float))
-                width = min(60, max(10, *map(len, texts)) + 2)
+                width = min(60, max(10, *map(_width, [name.value, *values[:1000]])) + 2)
                 sheet.column_dimensions[get_column_letter(number)].width = width
             sheet.append(header)
         for row in zip(*columns, strict=True):
             sheet.append(list(map(cell, row)))
+
+
+def _width(value: Any) -> int:
+    """Excel rounds a plain number to fit its column, but shows any other as ####."""
+    if isinstance(value, Formatted):
+        return len(f"{value:,.2f}") + 1
+    return 0 if isinstance(value, float) else len(str(value))
 
 
 def _is_native(value: Any) -> bool:

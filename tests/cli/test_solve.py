@@ -68,6 +68,10 @@ def test_a_bad_row_leaves_no_output(cli, monkeypatch, out):
         (["fuzzy-eoq", "--set", *SETTINGS[1:], "demand_rate=nan"], "demand_rate = 'nan'"),
         (["fuzzy-eoq", "in.csv", "--out", "in.csv"], "would replace the input"),
         (["fuzzy-eoq", "in.csv", "--out", "out.ods"], "must end in .csv"),
+        (["fuzzy-eoq", "in.csv", "--out", "in.csv/out.csv"], "is not a folder"),
+        (["fuzzy-eoq", "in.csv", "--column", "Sold=demand_rate"], "'Sold' is not a name"),
+        (["fuzzy-eoq", "in.csv", "--column", "price=RRP"], "no column 'RRP'"),
+        (["fuzzy-eoq", "--where", "Shop=1"], "--where needs a table"),
     ],
 )
 def test_bad_input_gets_a_message_and_exit_code_2(cli, arguments, message):
@@ -75,6 +79,52 @@ def test_bad_input_gets_a_message_and_exit_code_2(cli, arguments, message):
     code, _, err = cli("solve", *arguments)
     assert code == 2
     assert message in err
+
+
+def test_own_headers_chosen_rows_and_skipped_rows_all_reach_the_terminal(cli):
+    Path("in.csv").write_text(
+        "code;Shop;Sold;MOQ;objective\nA;N;1200,0;6;\nB;N;0;6;\nC;S;5;6;\nD;N;9;6;cycle\n"
+    )
+    options = "--column demand_rate=Sold --where Shop=N --skip-bad-rows --out out.csv".split()
+    code, _, err = cli("solve", "fuzzy-eoq", "in.csv", *options, "--set", *SETTINGS[1:])
+    assert (code, pd.read_csv("out.csv").code.tolist()) == (0, ["A", "D"])
+    for said in ("(code 'B')", "no use for 'MOQ'", "objective = rate in 1 row", "--semicolons"):
+        assert said in err
+    cli("solve", "fuzzy-eoq", "in.csv", *options, "--semicolons", "--set", *SETTINGS[1:])
+    assert pd.read_csv("out.csv", sep=";", decimal=",").order_quantity[0] == pytest.approx(BEST)
+
+
+def test_a_tilde_is_the_home_folder(cli, tmp_path, monkeypatch):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    assert cli("solve", "fuzzy-eoq", "--set", *SETTINGS, "--out", "~/plan.csv")[0] == 0
+    assert cli("solve", "fuzzy-eoq", "~/plan.csv")[0] == 0
+    assert [path.name for path in tmp_path.rglob("*")] == ["home", "plan.csv"]
+
+
+def test_too_many_rows_for_a_workbook_are_refused_before_any_is_solved(cli, monkeypatch):
+    monkeypatch.setattr("perishlib._tables.writing.XLSX_ROWS", 2)
+    monkeypatch.setattr(FuzzyEOQ, "solve", lambda _: pytest.fail("a row was solved"))
+    Path("in.csv").write_text("code\nA\nB\nC\n")
+    code, _, err = cli("solve", "fuzzy-eoq", "in.csv", "--out", "out.xlsx", "--set", *SETTINGS)
+    assert code == 2
+    assert "2 rows at most" in err
+
+
+def test_a_slow_table_shows_progress_and_ctrl_c_leaves_nothing(cli, monkeypatch):
+    counted = []
+
+    def update(bar, rows):
+        counted.append((rows, bar.total))
+        if len(counted) == 2:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr("tqdm.tqdm.update", update)
+    monkeypatch.setattr(FuzzyEOQ, "_block_size", 1)
+    Path("in.csv").write_text("code\n" + "A\n" * 20)
+    code, _, err = cli("solve", "fuzzy-eoq", "in.csv", "--out", "new/a.xlsx", "--set", *SETTINGS)
+    assert (code, err, counted) == (130, "perishlib: interrupted\n", [(4, 20)] * 2)
+    assert [path.name for path in Path().iterdir()] == ["in.csv"]
 
 
 def test_help_lists_symbols_and_units(cli):

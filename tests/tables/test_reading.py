@@ -1,5 +1,8 @@
 """A file as people save it gives the clean file's result, or a message."""
 
+import re
+import zipfile
+
 import openpyxl
 import pandas as pd
 import pytest
@@ -67,6 +70,12 @@ def test_a_western_code_page_is_read_and_said_so(solve):
         pd.testing.assert_frame_equal(solve(CLEAN.encode("cp1252")), solve(CLEAN))
 
 
+@pytest.mark.parametrize("name", ["½lb loaf", "¼lb fudge", "2×large", "Hovis®loaf"])
+def test_symbols_in_a_western_code_page_are_read(solve, name):
+    with pytest.warns(InputWarning, match="Windows-1252"):
+        assert solve(CLEAN.replace("Café", name).encode("cp1252")).code[1] == name
+
+
 def test_a_workbook_gives_the_clean_result(solve):
     header = ["code", "Demand rate", "decay_rate", "price"]
     book = workbook(["Products"], [], header, [7, 1200, 0.05, "125,5"], ["Café", 80, "20%", 1250])
@@ -84,6 +93,11 @@ REFUSED = {
     "2 columns called 'price'": "demand_rate;decay_rate;price;Price\n1;0;125;130\n",
     "code page is unclear.*Õëåá": CLEAN.replace("Café", "Хлеб").encode("cp1251"),
     "code page is unclear.*Bu³ka": CLEAN.replace("Café", "Bułka").encode("cp1250"),
+    "cp1251 reads 'Хлеб'.*--encoding": CLEAN.replace("Café", "Хлеб").encode("cp1251"),
+    "code page is unclear.*¾ad": CLEAN.replace("Café", "ľad").encode("cp1250"),
+    "'Café' is UTF-8, but line 4 is not": CLEAN.encode() + "Thé,1,0,200\n".encode("cp1252"),
+    "row 3: a cell has more than 131,072 characters": CLEAN.replace("Café", "x" * 140_000),
+    "line 1: more than 1,048,576 characters": "x," * 600_000,
     "not valid utf-16": CLEAN.encode("utf-16")[:-1],
     "is an .xls file": b"\xd0\xcf\x11\xe0" + bytes(100),
     "or is damaged": b"PK\x03\x04" + bytes(100),
@@ -105,6 +119,29 @@ def test_a_formula_without_a_result_is_not_taken_for_a_blank(solve):
         solve(workbook(header, [100, 0, 125, "=A2"]), "table.xlsx")
 
 
+@pytest.mark.parametrize(("stored", "pending"), [(0, True), (0, False), (0.2, True)])
+def test_a_stored_zero_is_trusted_only_if_it_was_calculated(solve, tmp_path, stored, pending):
+    workbook(["demand_rate", "decay_rate", "price"], [100, "=B9", 125]).save(tmp_path / "a.xlsx")
+    with zipfile.ZipFile(tmp_path / "a.xlsx") as old, zipfile.ZipFile(tmp_path / "b", "w") as new:
+        for name in old.namelist():
+            part = re.sub(rb"<v ?/>|<v></v>", f"<v>{stored}</v>".encode(), old.read(name))
+            new.writestr(name, part if pending else part.replace(b'fullCalcOnLoad="1"', b""))
+    if pending and stored == 0:  # as XlsxWriter leaves it
+        with pytest.raises(InputError, match="no stored result"):
+            solve((tmp_path / "b").read_bytes())
+    else:
+        assert solve((tmp_path / "b").read_bytes()).decay_rate.tolist() == [stored]
+
+
+def test_a_cell_in_the_last_column_matters_only_if_it_holds_something(solve):
+    book = workbook(["demand_rate", "decay_rate", "price"], [100, 0, 125])
+    book.active["XFD3"] = " "
+    assert len(solve(book, "table.xlsx")) == 1
+    book.active["XFD3"] = 1
+    with pytest.raises(InputError, match="cell XFD3; the limit is 1,000 columns"):
+        solve(book, "table.xlsx")
+
+
 def test_two_sheets_that_both_fit_are_not_chosen_between(solve):
     book = workbook(["demand_rate", "decay_rate", "price"], [100, 0, 125])
     book.copy_worksheet(book.active)
@@ -118,7 +155,7 @@ def test_a_decimal_mark_shown_only_in_a_later_chunk_applies_to_all(solve, monkey
 
 
 def test_a_file_past_the_limit_is_refused(solve, monkeypatch):
-    monkeypatch.setattr(reading, "MAX_BYTES", 10)
+    monkeypatch.setattr(reading, "MAX_BYTES_HELD", 10)
     with pytest.raises(InputError, match="the limit is 10"):
         solve(CLEAN)
 

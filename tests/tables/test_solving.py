@@ -54,7 +54,7 @@ def test_all_bad_rows_are_reported_at_once():
     )
     with pytest.raises(InputError) as error:
         solve_table("fuzzy-eoq", frame)
-    lines = str(error.value).splitlines()[1:-1]
+    lines = str(error.value).splitlines()[1:]
     assert [line.split(":")[0].strip() for line in lines] == [f"row {i}" for i in range(1, 6)]
     assert lines[1] == "  row 2: demand_rate = -1: must be a finite number, above 0"
 

@@ -1,0 +1,158 @@
+"""A product table's columns mean what the analyst meant, or the analyst is told."""
+
+import re
+import shlex
+
+import openpyxl
+import pandas as pd
+import pytest
+
+from perishlib import FuzzyEOQ, InputError, InputWarning, solve_table
+from perishlib._tables import scanning, survey
+from tests.samples import SHOP
+
+pytestmark = pytest.mark.filterwarnings("error::perishlib.InputWarning")
+
+
+def lot(**changes):
+    return pytest.approx(FuzzyEOQ(**SHOP | changes).solve().order_quantity)
+
+
+@pytest.fixture(params=["in memory", "a row at a time"])
+def solve(request, tmp_path, monkeypatch):
+    """Solve a file's text, with the shop's value for each parameter not named in `own`."""
+    if request.param != "in memory":
+        monkeypatch.setattr(scanning, "_CELLS_PER_CHUNK", 1)
+        monkeypatch.setattr(survey, "_CELLS_KEPT", 0)
+
+    def solve(text, *own, **options):
+        (tmp_path / "in.csv").write_text(text, encoding="utf-8")
+        rest = {name: value for name, value in SHOP.items() if name not in own}
+        return solve_table("fuzzy-eoq", tmp_path / "in.csv", **rest | options)
+
+    return solve
+
+
+def test_the_options_offered_for_own_headers_solve_the_table(solve):
+    text = "PLU,Sold,Retail price,Cost price,Spoilage\n04,30,9,5,0.02\n"
+    own = "demand_rate", "price", "unit_cost", "decay_rate"
+    with pytest.raises(InputError, match="'PLU', 'Sold', 'Retail price'") as error:
+        solve(text, *own)
+    offered = shlex.split(str(error.value).splitlines()[-1])
+    solved = solve(text, *own, columns=offered[1::2])
+    assert solved.order_quantity[0] == lot(demand_rate=30, price=9, unit_cost=5, decay_rate=0.02)
+    assert solved.loc[0, ["PLU", "Sold", "demand_rate"]].tolist() == ["04", "30", 30]
+
+
+def test_a_named_column_beats_one_that_has_the_parameters_name(solve):
+    with pytest.warns(InputWarning, match="'price' resembles 'price' but is not used"):
+        solved = solve("price,Offer\n125,110\n", "price", columns={"price": "Offer"})
+    assert solved.loc[0, ["price (input)", "price"]].tolist() == ["125", 110]
+
+
+def test_of_two_columns_with_one_name_either_can_be_chosen(solve):
+    with pytest.raises(InputError, match=r"'price \(column 2\)' with --column price=HEADER"):
+        solve("price,price\n125,110\n", "price")
+    with pytest.warns(InputWarning, match="not used"):
+        solved = solve("price,price\n125,110\n", "price", columns="price=price (column 2)")
+    assert solved.price[0] == 110
+
+
+@pytest.mark.parametrize(
+    ("header", "named"),
+    [("Decay rate (%)", None), ("decay_rate_pct", None), ("Loss %", "Loss %"), ("Loss", "Loss%")],
+)
+def test_a_column_in_per_cent_is_divided_once(solve, header, named):
+    with pytest.warns(InputWarning, match="in per cent"):
+        columns = named and {"decay_rate": named}
+        solved = solve(f"{header}\n4.5\n4.5%\n", "decay_rate", columns=columns)
+    assert solved.order_quantity.tolist() == [lot(decay_rate=0.045)] * 2
+
+
+def test_a_cell_formatted_as_a_percentage_is_not_divided_again(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"] = "Decay rate %"
+    for row, (value, shown) in enumerate([(0.045, "0.0%"), (4.5, '0.0"%"'), (4.5, "General")], 2):
+        book.active.cell(row, 1, value).number_format = shown
+    book.save(tmp_path / "in.xlsx")
+    rest = {name: value for name, value in SHOP.items() if name != "decay_rate"}
+    with pytest.warns(InputWarning, match="in per cent"):
+        solved = solve_table("fuzzy-eoq", tmp_path / "in.xlsx", **rest)
+    assert solved.decay_rate.tolist() == pytest.approx([0.045] * 3)
+
+
+def test_a_rate_that_looks_like_a_percentage_is_doubted_once(solve):
+    with pytest.warns(InputWarning, match='450%.*--column "decay_rate=decay_rate%"') as caught:
+        solve("decay_rate\n0.5\n4.5\n2\n", "decay_rate")
+    assert len(caught) == 1
+    with pytest.warns(InputWarning, match="300%"):
+        solve("code\nA\n", decay_rate=3)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("code\nA\n", {"unit_cost": "60%"}),
+        ("unit_cost\n60%\n", {}),
+        ("Cost %\n60\n", {"columns": "unit_cost=Cost %"}),
+    ],
+)
+def test_a_percentage_is_never_taken_for_money(solve, text, options):
+    with pytest.raises(InputError, match=r"unit_cost.*an amount.*share of"):
+        solve(text, "unit_cost", **options)
+
+
+def test_unused_columns_are_named_unless_they_are_labels(solve):
+    with pytest.warns(InputWarning, match="no use for 'Weight', 'Use by', so"):
+        solve("Item no,EAN,Name,Weight,Use by\n17,5012345678900,Rye,0.8,Friday\n")
+
+
+def test_a_lot_that_outlasts_its_shelf_life_is_marked(solve):
+    with pytest.warns(InputWarning, match="no use for 'Shelf life'"):
+        solved = solve("demand_rate,Shelf life\n1,3\n1200,3\n1,\n", "demand_rate")
+    assert (solved.cycle_time > 3).tolist() == [True, False, True]
+    assert solved.note.str.contains("lasts longer than 'Shelf life'").tolist() == [1, 0, 0]
+
+
+def test_headers_that_count_time_differently_are_doubted(solve):
+    columns = {"demand_rate": "Sold per day", "holding_cost": "Annual storage"}
+    with pytest.warns(InputWarning, match="'Sold per day' in days and 'Annual storage' in years"):
+        solve("Sold per day,Annual storage\n20,1\n", *columns, columns=columns)
+
+
+def test_on_request_the_good_rows_are_solved_and_the_bad_listed(solve):
+    text = "code,demand_rate,holding_cost_low\nA,10,\nB,0,\nC,20,\nD,1,9\nE,1,2,3\n"
+    with pytest.raises(InputError, match=r"3 problems \(--skip-bad-rows"):
+        solve(text, "demand_rate")
+    with pytest.warns(InputWarning) as caught:
+        solved = solve(text, "demand_rate", skip_bad_rows=True)
+    assert solved.code.tolist() == ["A", "C"]
+    assert solved.order_quantity.tolist() == [lot(demand_rate=10), lot(demand_rate=20)]
+    listed = str(caught[0].message)
+    assert re.findall(r"row (\d)", listed) == ["3", "5", "6"]
+    assert "demand_rate = 0: must be a finite number, above 0 (code 'B')" in listed
+
+
+def test_skipping_every_row_is_an_error(solve):
+    with pytest.raises(InputError, match="has 1 problem:"):
+        solve("demand_rate\n0\n", "demand_rate", skip_bad_rows=True)
+
+
+def test_a_row_of_totals_is_left_out(solve):
+    with pytest.warns(InputWarning, match="Row 4 is the total"):
+        solved = solve("code,demand_rate,price\nA,1,120\nB,2,130\nTotal,3,\n", "demand_rate", "price")
+    assert solved.code.tolist() == ["A", "B"]
+
+
+def test_rows_above_a_second_wider_header_are_solved(solve):
+    text = "demand_rate,price\n10,120\nPrice,Demand rate,objective\n130,20,cycle\n"
+    solved = solve(text, "demand_rate", "price")
+    second = lot(demand_rate=20, price=130, objective="cycle")
+    assert solved.order_quantity.tolist() == [lot(demand_rate=10, price=120), second]
+
+
+def test_a_data_frame_takes_columns_and_where_too():
+    frame = pd.DataFrame({"Shop": [1, 2, 2], "Sold": [0, 10, 20]}, index=["x", "y", "z"])
+    rest = {name: value for name, value in SHOP.items() if name != "demand_rate"}
+    solved = solve_table("fuzzy-eoq", frame, columns={"demand_rate": "Sold"}, where={"Shop": 2}, **rest)
+    assert solved.order_quantity.to_dict() == {"y": lot(demand_rate=10), "z": lot(demand_rate=20)}
