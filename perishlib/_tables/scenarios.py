@@ -117,13 +117,9 @@ class Scenarios:
 
     def _doubt_decay(self, values: pd.DataFrame) -> None:
         """A rate above 1 is valid, as for a year, but more often a percentage without its sign."""
-        most = np.max(values.get("decay_rate", self.fixed.get("decay_rate", 0)))
-        if (
-            self._doubted
-            or "decay_rate" in self.percent
-            or not isinstance(most, float)
-            or not most > 1
-        ):
+        most = values.decay_rate.max() if "decay_rate" in values else self.fixed.get("decay_rate")
+        is_high = isinstance(most, int | float) and most > 1
+        if self._doubted or "decay_rate" in self.percent or not is_high:
             return
         self._doubted, header = True, self.columns.get("decay_rate")
         advice = f"add {option('--column', 'decay_rate', f'{header}%')}" if header else "write that"

@@ -85,7 +85,15 @@ def test_own_headers_chosen_rows_and_skipped_rows_all_reach_the_terminal(cli):
     Path("in.csv").write_text(
         "code;Shop;Sold;MOQ;objective\nA;N;1200,0;6;\nB;N;0;6;\nC;S;5;6;\nD;N;9;6;cycle\n"
     )
-    options = "--column demand_rate=Sold --where Shop=N --skip-bad-rows --out out.csv".split()
+    options = [
+        "--column",
+        "demand_rate=Sold",
+        "--where",
+        "Shop=N",
+        "--skip-bad-rows",
+        "--out",
+        "out.csv",
+    ]
     code, _, err = cli("solve", "fuzzy-eoq", "in.csv", *options, "--set", *SETTINGS[1:])
     assert (code, pd.read_csv("out.csv").code.tolist()) == (0, ["A", "D"])
     for said in ("(code 'B')", "no use for 'MOQ'", "objective = rate in 1 row", "--semicolons"):

@@ -140,7 +140,9 @@ def test_skipping_every_row_is_an_error(solve):
 
 def test_a_row_of_totals_is_left_out(solve):
     with pytest.warns(InputWarning, match="Row 4 is the total"):
-        solved = solve("code,demand_rate,price\nA,1,120\nB,2,130\nTotal,3,\n", "demand_rate", "price")
+        solved = solve(
+            "code,demand_rate,price\nA,1,120\nB,2,130\nTotal,3,\n", "demand_rate", "price"
+        )
     assert solved.code.tolist() == ["A", "B"]
 
 
@@ -154,5 +156,7 @@ def test_rows_above_a_second_wider_header_are_solved(solve):
 def test_a_data_frame_takes_columns_and_where_too():
     frame = pd.DataFrame({"Shop": [1, 2, 2], "Sold": [0, 10, 20]}, index=["x", "y", "z"])
     rest = {name: value for name, value in SHOP.items() if name != "demand_rate"}
-    solved = solve_table("fuzzy-eoq", frame, columns={"demand_rate": "Sold"}, where={"Shop": 2}, **rest)
+    solved = solve_table(
+        "fuzzy-eoq", frame, columns={"demand_rate": "Sold"}, where={"Shop": 2}, **rest
+    )
     assert solved.order_quantity.to_dict() == {"y": lot(demand_rate=10), "z": lot(demand_rate=20)}
