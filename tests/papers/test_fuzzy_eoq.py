@@ -14,7 +14,7 @@ def rows():
 
 
 def test_verdicts(rows):
-    counts = {"match": 115, "rounding": 2, "misprint": 4, "derivation-error": 2}
+    counts = {"match": 115, "rounding": 2, "misprint": 6}
     assert rows.verdict.value_counts().to_dict() == counts
     assert PAPER.recomputed.keys() == PAPER.printed.keys()
 

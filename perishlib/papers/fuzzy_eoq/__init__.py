@@ -19,8 +19,8 @@ PAPER = Paper(
     ),
     question="How large a lot, when stock decays and the holding and order costs are only rough?",
     finding=(
-        "Every optimum holds for the goal that the paper sets, the most profit from one lot, "
-        "which is not the goal of a shop that keeps reordering."
+        "Every optimum holds. The paper's model seeks the most profit from one lot; a shop that "
+        "keeps reordering needs a different goal."
     ),
     examples={"fuzzy": EXAMPLE, "crisp": CRISP, "classical": CLASSICAL},
     figures=6,
