@@ -14,9 +14,8 @@ PAPER = Paper(
     name="preservation",
     authors="Filina-Dawidowicz & Postan",
     citation=(
-        "Ludmiła Filina-Dawidowicz and Mykhaylo Postan (2016). Optimal inventory control for "
-        "perishable items under additional cost for deterioration reduction. "
-        "Volume 12, issue 2, pages 147–156."
+        "Ludmiła Filina-Dawidowicz and Mykhaylo Postan. Optimal inventory control for "
+        "perishable items under additional cost for deterioration reduction."
     ),
     question="How much should I order, and how much should I invest in storage that slows decay?",
     finding=(

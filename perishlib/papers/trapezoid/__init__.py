@@ -23,8 +23,8 @@ PAPER = Paper(
     ),
     finding=(
         "With the unstated purchase cost taken as zero, the model, both tables and two of the four "
-        "examples hold, but for tiny gaps in a few last digits; the other two examples each have a "
-        "slip in the working."
+        "examples hold, but for tiny gaps in a few last digits; the other two do not follow from "
+        "their stated inputs, and each appears to have a slip."
     ),
     examples=EXAMPLES,
     figures=6,
