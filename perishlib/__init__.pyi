@@ -14,3 +14,4 @@ from .models.trapezoid import Trapezoid as Trapezoid
 from .models.warehouse import Warehouse as Warehouse
 from .papers._ledger import ledger as ledger
 from .papers._ledger import scorecard as scorecard
+from .planning._planner import plan as plan

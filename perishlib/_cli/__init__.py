@@ -7,7 +7,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from perishlib._cli import classroom, init, reproduce, run, solve
+from perishlib._cli import classroom, init, plan, reproduce, run, solve
 from perishlib._core.errors import InputError, InputWarning
 
 
@@ -19,7 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         epilog="'perishlib solve NAME --help' lists a model's parameters.",
     )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (reproduce, run, solve, init, classroom):
+    for module in (reproduce, run, solve, plan, init, classroom):
         module.register(commands)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -19,4 +19,6 @@ def notebook_names() -> list[str]:
 
 
 def notebook_inputs(name: str) -> "type[Inputs]":
+    if name == "plan":
+        return import_module("perishlib.planning").Planner
     return import_module("perishlib.bakery").Bakery if name == "bakery" else find_model(name)

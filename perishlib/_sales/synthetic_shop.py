@@ -31,4 +31,5 @@ def synthetic_sales(days: int = 182, seed: int = 0) -> pd.DataFrame:
     mean = np.outer(week * season * luck, ITEMS["rate"]) * taste
     sales = pd.DataFrame(random.poisson(mean), dates.rename("date"), ITEMS["item"])
     sales.loc[dates[-40:], "Iced bun"] = sales.loc[dates[:-9], "Cheese scone"] = 0
-    return sales[week > 0].stack().rename("quantity").reset_index()
+    rows = sales[week > 0].stack().rename("quantity").reset_index()
+    return rows.merge(ITEMS[["item", "price"]], how="left")

@@ -1,0 +1,72 @@
+"""perishlib plan"""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from perishlib._cli.options import add_table_options, describe, selection, settings, user_path
+from perishlib._core.errors import InputError
+
+
+class _Help(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_rest: Any, **_more: Any) -> None:
+        from perishlib.planning._inputs import Settings
+
+        print(parser.format_help(), describe(Settings), sep="\n")
+        parser.exit()
+
+
+def register(commands: Any) -> None:
+    summary = "plan next week's quantities for a whole shop, from its sales"
+    parser = commands.add_parser("plan", help=summary, description=summary, add_help=False)
+    parser.add_argument(
+        "sales",
+        metavar="SALES",
+        nargs="*",
+        type=user_path,
+        help="till logs or daily totals; with none, a synthetic shop",
+    )
+    parser.add_argument("-h", "--help", action=_Help, nargs=0, help="show this help")
+    parser.add_argument(
+        "--items",
+        type=user_path,
+        metavar="FILE",
+        help="a row per item, with 'item' and any parameters from price to on_hand",
+    )
+    parser.add_argument(
+        "--set",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="name=value",
+        help="a parameter's value, for every item that has none of its own",
+    )
+    parser.add_argument(
+        "--out",
+        type=user_path,
+        default=Path("results/plan"),
+        metavar="DIR",
+        help="default: results/plan",
+    )
+    add_table_options(parser)
+    parser.set_defaults(handler=plan)
+
+
+def plan(options: argparse.Namespace) -> None:
+    from perishlib._core.values import convert
+    from perishlib.planning._inputs import Settings
+    from perishlib.planning._plan import destinations
+    from perishlib.planning._planner import make_plan
+
+    sales, words = options.sales, options.set
+    while words and "=" not in words[-1] and user_path(words[-1]).exists():
+        sales.append(user_path(words.pop()))  # --set swallowed it
+    given = Settings(**convert(Settings, settings(words)))
+    for path in destinations(options.out):
+        for source in filter(None, [*sales, options.items]):
+            if path.exists() and source.exists() and path.samefile(source):
+                raise InputError(f"The plan would replace {source}. Choose another --out.")
+
+    week = make_plan(sales or None, options.items, given, selection(options))
+    table, workbook, page = week.save(options.out)
+    print(f"{week}\n\nPage:     {page}\nWorkbook: {workbook}\nTable:    {table}")

@@ -1,0 +1,2 @@
+from ._plan import Plan as Plan
+from ._planner import Planner as Planner

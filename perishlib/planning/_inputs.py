@@ -1,0 +1,60 @@
+"""What a user can say about the items and the shop."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from perishlib._core.inputs import Inputs, Rule
+from perishlib._core.parameters import choice, number, text
+
+
+def _term(unit: str, meaning: str, if_absent: str, **limits: Any) -> Any:
+    return number("", unit, meaning, default=None, if_absent=if_absent, **limits)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Terms(Inputs):
+    """The columns of a table of items. Given here, a value serves each item that has none."""
+
+    price: float | None = _term("money / unit", "selling price", "the log's", above=0)
+    unit_cost: float | None = _term("money / unit", "cost of making or buying", "unknown", above=0)
+    margin: float | None = _term(
+        "share of the price", "what is left after the unit cost", "unknown", above=0, at_most=0.99
+    )
+    salvage_value: float | None = _term("money / unit", "income from a leftover", "0", at_least=0)
+    shelf_life: int | None = _term("days", "time on sale", "1", at_least=1, at_most=365, whole=True)
+    lead_time: int | None = _term(
+        "days", "time from order to shelf", "0", at_least=0, at_most=28, whole=True
+    )
+    pack_size: float | None = _term("units", "what orders are multiples of", "1", above=0)
+    on_hand: float | None = _term(
+        "units", "stock of goods that keep, with any on order, as the log ends", "0", at_least=0
+    )
+
+    def _conflicts(self) -> Iterable[Rule]:
+        for name, value in self._numbers().items():
+            yield (
+                name,
+                value.ndim > 0,
+                "must be one number; for one per item, give a table of items",
+            )
+        both = self.margin is not None and self.unit_cost is not None
+        yield "margin", both, "give margin or unit_cost, not both"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(Terms):
+    """All that ``--set`` takes."""
+
+    open_days: str | None = text(
+        "next week's trading days, such as Tue,Wed,Sat", default=None, if_absent="as in the log"
+    )
+    date_order: str = choice(
+        "how to read a date such as 03/04/25", "detect", "day-first", "month-first", "year-first"
+    )
+    swapped_dates: str = choice(
+        "what to do if day and month look swapped in some dates", "refuse", "repair", "keep"
+    )
+    time_zone: str | None = text(
+        "the shop's zone, such as Europe/London, if the log's times carry one", default=None
+    )
