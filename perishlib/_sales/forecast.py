@@ -16,7 +16,7 @@ import pandas as pd
 from perishlib._core.parameters import Array
 from perishlib._sales.demand import TINY, Demand
 from perishlib._sales.last_year import LastYear
-from perishlib._sales.smoothing import SWING, WEEK, Smoother, voice
+from perishlib._sales.smoothing import SWING, WEEK, Smoother, ratios, voice
 
 # The power of each sign before any evidence, for tomorrow and for a week ahead.
 TRUST = np.array(
@@ -38,6 +38,7 @@ TRUST = np.array(
 )
 FIRMNESS = 20.0  # how much evidence it takes to move a power: the inverse of its prior variance
 DAY_EVIDENCE = 60.0  # items share their luck, so a day counts for no more than this
+SLACK = 0.75  # a day on which the whole shop sells less of its forecast counts as this share
 ODD = 3.0  # standard deviations, beyond which a day counts as no odder
 ERROR_DAYS, EVIDENCE_DAYS = 40, 365  # half-lives, for the variance and for the powers
 
@@ -61,8 +62,7 @@ class Forecaster:
         self._smoother = Smoother(items)
         self._last_year = LastYear()
         self._quiet_days, self._missed = np.zeros((2, items))
-        # A new item starts as if it had five days' errors, a little wider than is typical.
-        self._errors, self._error_days = np.full((WEEK, items), 6.5), np.full((WEEK, items), 5.0)
+        self._errors, self._error_days = np.zeros((2, WEEK, items))
         self._prior = np.geomspace(TRUST[:, 0], TRUST[:, 1], WEEK)
         self._gram = np.zeros((WEEK, len(TRUST), len(TRUST)))
         self._moment = np.zeros((WEEK, len(TRUST)))
@@ -90,13 +90,17 @@ class Forecaster:
             self._learn(demand, doubt, seen)
             self._smoother.forget(fresh)
             settled = self._smoother.days[0].sum(axis=0) > WEEK
-            usual = np.where(settled, _tamed(demand, expected), demand)
+            usual, say = _tamed(demand, expected), voice(expected.mean, self._noise()[0]) * seen
+            usual *= max(1, SLACK / ratios(usual, expected.mean, say, 1)[0].item())
+            usual = np.where(settled, usual, demand)
             # An item is first seen on a day that it sells, which flatters a slow seller.
             usual = np.where(fresh & self.counted, sales - 0.7, usual)
             self._smoother.add(self.today.weekday(), usual, seen | fresh)
             self._quiet_days[(sales > 0) | cut] = 0
-            self._missed = np.where(self._quiet_days, self._missed + seen * expected.mean, 0)
-            gone = (self._quiet_days >= WEEK) & (self._missed > 5 * self._noise()[0])
+            # An item is off sale after a week without a sale, if that is too unlikely for chance.
+            surprise = seen * np.minimum(expected.mean / self._noise()[0], 3)
+            self._missed = np.where(self._quiet_days, self._missed + surprise, 0)
+            gone = (self._quiet_days >= WEEK) & (self._missed > 5)
             self.on_sale = (self.on_sale | fresh) & ~gone
             demand[~seen] = np.nan
         self._last_year.add(demand, self._outlooks[0].plain)
@@ -105,7 +109,8 @@ class Forecaster:
 
     def _noise(self) -> Array:
         """Each item's variance over a typical one's, by day ahead."""
-        return self._errors / self._error_days
+        doubt = 6 * 0.5 ** (self._error_days / WEEK)  # days of typical errors, for a new item
+        return (self._errors + doubt) / (self._error_days + doubt)
 
     def _learn(self, demand: Array, doubt: Array, seen: Array) -> None:
         """Score what each of the last seven mornings said about today."""

@@ -18,7 +18,7 @@ WEEKDAY_WEEKS = np.array([26, 3])
 
 SWING = 0.05  # a typical item's variance is mean + SWING × mean²
 LEVEL_DOUBT = 2.0  # units that an item must sell to be believed as much as the shop
-WEEKDAY_DOUBT = 40.0
+WEEKDAY_DOUBT, LATELY_DOUBT = 40.0, 4.0
 SHOP_DOUBT = 10.0
 
 
@@ -36,7 +36,9 @@ class Smoother:
     def add(self, weekday: int, demand: Array, seen: Array) -> None:
         """Take in one trading day, for the items that were `seen`."""
         demand = np.where(seen, demand, 0)
-        kept = np.where(seen, 0.5 ** (1 / LEVEL_DAYS[:, None]), 1)
+        # The days since the last trade, but no closure ages the past by more than a week.
+        gap = (weekday - self._week[-1][0] - 1) % WEEK + 1 if self._week else 1
+        kept = np.where(seen, 0.5 ** (gap / LEVEL_DAYS[:, None]), 1)
         self.sold = kept * self.sold + demand
         self.days *= kept[:, None]
         self.days[:, weekday] += seen
@@ -65,8 +67,8 @@ class Smoother:
         say = voice(self.sold[0] / np.maximum(self.days[0].sum(axis=0), TINY), noise)
         sold, usual = self.weekday_sold, self.weekday_usual
         rate = sold[0].sum(axis=0) / np.maximum(usual[0].sum(axis=0), TINY)
-        self.pattern = _pattern(sold[0], usual[0] * rate, say)
-        lately = ratios(sold[1], usual[1] * rate * self.pattern, say, WEEKDAY_DOUBT / 4)
+        self.pattern = np.multiply(*_pattern(sold[0], usual[0] * rate, say, WEEKDAY_DOUBT))
+        lately = _pattern(sold[1], usual[1] * rate * self.pattern, say, LATELY_DOUBT)
         exposure = self._exposure()
         level = self.sold[0] / np.maximum(exposure[0], TINY)
         moves = ratios(self.sold[1:], exposure[1:] * level, say, LEVEL_DOUBT)
@@ -79,13 +81,12 @@ class Smoother:
         return (self.days * self.pattern).sum(axis=1)
 
 
-def _pattern(sold: Array, expected: Array, say: Array) -> Array:
+def _pattern(sold: Array, expected: Array, say: Array, doubt: float) -> tuple[Array, Array]:
     """Weekday factors. An item whose week is plainly unlike the shop's is soon believed."""
-    like_shop = expected * ratios(sold, expected, say, WEEKDAY_DOUBT)[0] * say + TINY
-    misfit = ((sold * say - like_shop) ** 2 / like_shop).sum(axis=0)  # chi-squared
-    unlike = np.maximum(misfit - WEEK, 0) / (like_shop.sum(axis=0) + WEEK)
-    shop, own = ratios(sold, expected, say, 1 / (1 / WEEKDAY_DOUBT + unlike))
-    return shop * own
+    like_shop = expected * ratios(sold, expected, say, doubt)[0] * say + TINY
+    misfit = ((sold * say - like_shop) ** 2 / like_shop).sum(axis=0)  # about 4, by chance
+    unlike = np.maximum(misfit - 4, 0) / (like_shop.sum(axis=0) + WEEK)
+    return ratios(sold, expected, say, 1 / (1 / doubt + unlike))
 
 
 def striking(sign: Array) -> Array:

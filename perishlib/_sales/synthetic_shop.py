@@ -20,7 +20,7 @@ ITEMS = pd.DataFrame(
 )
 
 
-def synthetic_sales(days: int = 182, seed: int = 0) -> pd.DataFrame:
+def synthetic_sales(days: int = 350, seed: int = 0) -> pd.DataFrame:
     """A row per day and item. The shop shuts on Mondays, drops one item and adds another."""
     random = np.random.default_rng(seed)
     dates = pd.date_range(end="2025-06-29", periods=days)

@@ -57,12 +57,12 @@ def read_items(
             values[values == 0] = np.nan
         for i, reason in reasons.items():
             errors.add(rows[i], f"{header} = {cells[i]!r}: {reason}")
-        for i in np.flatnonzero(parameter.convert(values)[1] & ~np.isnan(values)):
+        for i in np.flatnonzero(parameter.convert(values)[1] & ~np.isnan(values)).tolist():
             errors.add(rows[i], f"{header} = {shown(values.item(i))}: must be {parameter.allowed}")
         terms[name] = values
     keys = terms.index.map(item_key)
     repeated = terms.assign(key=keys).duplicated().to_numpy()
-    for i in np.flatnonzero(keys.duplicated() & ~repeated):
+    for i in np.flatnonzero(keys.duplicated() & ~repeated).tolist():
         errors.add(rows[i], f"{terms.index[i]!r} is listed twice, with different values")
     errors.raise_any(table.path)
     if unused := [h for h in headers if h not in (label, *found.values()) and any(table.text(h))]:

@@ -113,7 +113,7 @@ class Plan:
 
     @property
     def _method(self) -> str:
-        return _wording.method(self._proof, len(self.items))
+        return _wording.method(self._proof)
 
 
 _NONE = (_wording.RARE, _wording.UNPAID, _wording.DROPPED)

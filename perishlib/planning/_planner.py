@@ -103,7 +103,7 @@ def make_plan(source: Any, items: Any, given: Settings, selection: Selection) ->
 
     orders = _orders(said, terms, trading[days >= today])
     last_sale = daily.gt(0)[::-1].idxmax().where(daily.gt(0).any())
-    terms.insert(0, "status", _status(said, terms, orders, last_sale))
+    terms.insert(0, "status", _status(said, terms, orders, daily))
     orders["status"] = orders["item"].map(terms["status"])
     proof = score(replay(daily, said, terms, start, trading), terms)
     if sales.sold_out is None:
@@ -183,15 +183,17 @@ def _orders(said: Forecast, terms: pd.DataFrame, trading: Array) -> pd.DataFrame
 
 
 def _status(
-    said: Forecast, terms: pd.DataFrame, orders: pd.DataFrame, last_sale: pd.Series
+    said: Forecast, terms: pd.DataFrame, orders: pd.DataFrame, daily: pd.DataFrame
 ) -> Array:
     peak = orders.groupby("item")[["expected_demand", "order_quantity"]].max().loc[terms.index]
+    lately = daily[daily.index >= said.mornings[-1] - pd.Timedelta(weeks=8)]
     expected = said.demand.mean[:, 0] > 0
     none = (peak["order_quantity"] == 0) & ((terms["on_hand"] == 0) | (terms["shelf_life"] == 1))
+    slow = peak["expected_demand"] < 1
     reasons = {
-        DROPPED: none & (~expected[-1] | ~(last_sale > said.mornings[-1] - pd.Timedelta(weeks=8))),
-        RARE: none & (peak["expected_demand"] < 1) & (terms["chance"] > 0),
+        DROPPED: none & ~(expected[-1] & (lately > 0).any()),
+        RARE: none & (terms["chance"] > 0) & (slow | (terms["pack_size"] <= 1)),
         UNPAID: none,
-        NEW: ~expected[-2 * WEEK :].all(axis=0),
+        NEW: ~expected[-2 * WEEK :].all(axis=0) | (daily.count() < 5),
     }
     return np.select(list(reasons.values()), list(reasons), PLANNED)

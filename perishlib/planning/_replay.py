@@ -64,7 +64,8 @@ def replay(
         wanted = np.where(blank, weekly.mean[:, items], demand[:, items])
         outlooks = said.demand[said.mornings.get_loc(start) :][:, :, items]
         fixed = [_habit_orders(goods, quantities[:, items], trading) for quantities in usual]
-        for policy, rule in enumerate([WEEK, *fixed, 1]):
+        rules: list[Array | int] = [WEEK, *fixed, 1]
+        for policy, rule in enumerate(rules):
             flows = _follow(goods, rule, outlooks, wanted, trading)
             ordered[policy][:, items] = flows[0]
             sold[policy][:, items], wasted[policy][:, items] = flows[1:] * ~blank

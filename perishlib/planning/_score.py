@@ -22,6 +22,7 @@ class Proof:
 
     basis: str
     scored: int  # how many items
+    left_out: int  # and how many are not, for want of a price or cost
     weeks: pd.DataFrame  # by week, for each figure and policy
     in_range: float
     items: pd.DataFrame
@@ -63,6 +64,7 @@ def score(past: Replay, terms: pd.DataFrame) -> Proof:
     return Proof(
         basis=basis,
         scored=int(scored.sum()),
+        left_out=int(paying.sum() - scored.sum()),
         weeks=pd.DataFrame(weeks, starts[traded]),
         in_range=float(checked.mean()) if checked.size else np.nan,
         items=pd.DataFrame(items, terms.index).round(2),

@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from perishlib._sales.habits import HABITS
+from perishlib.planning._replay import FORESIGHT, PLAN
 from perishlib.planning._score import MONEY, PRICES, UNITS, Proof
 
 PLANNED, NEW, RARE = "planned", "too new", "too rare"
 UNPAID, DROPPED = "does not pay", "no longer sold"
 STATUSES = {
-    NEW: "Too new to trust, with under two weeks of recent sales",
-    RARE: "Too rare to stock: one would not sell often enough to pay",
+    NEW: "Too new to trust, or only just back on sale",
+    RARE: "Too rare to stock except to order",
     UNPAID: "Not worth stocking at this cost and pack size",
     DROPPED: "No longer sold",
 }
@@ -36,71 +37,65 @@ def day_name(day: pd.Timestamp) -> str:
 
 def verdict(proof: Proof) -> str:
     """One sentence on whether the plan beat the habits."""
-    if (weeks := len(proof.weeks)) < LEAST_WEEKS or not proof.scored:
-        reason = "it takes five weeks of sales" if weeks < LEAST_WEEKS else "no item makes a profit"
-        return f"This plan is untested: {'to replay it, ' * (weeks < LEAST_WEEKS)}{reason}."
+    if (weeks := len(proof.weeks)) < LEAST_WEEKS:
+        return "This plan is untested: a replay needs five weeks of sales."
+    if not proof.scored:
+        return "This plan is untested: no item was sold at a profit in the replay."
     figure, sign = ("wasted or short", -1) if proof.basis == UNITS else ("profit", 1)
     gains = {habit: proof.gain(figure, habit) for habit in HABITS}
     opening = f"Replayed on the last {weeks} weeks of sales,"
     if better := [habit for habit, (gap, margin) in gains.items() if sign * gap < -margin]:
         return f"{opening} a habit did better than this plan: {', and '.join(better)}."
-    if level := [habit for habit, (gap, margin) in gains.items() if sign * gap <= margin]:
-        habits = "both habits" if len(level) > 1 else f"one habit, {level[0]},"
-        return f"{opening} {habits} did as well as this plan, within the margin of error."
+    level = [habit for habit, (gap, margin) in gains.items() if sign * gap <= margin]
+    if len(level) == len(HABITS):
+        return f"{opening} both habits did as well as this plan, within the margin of error."
+    if level:
+        other = f"The other, {level[0]}, did as well, within the margin of error."
+        return f"{opening} this plan beat one habit. {other}"
     return f"{opening} this plan beat both habits."
 
 
 def gains(proof: Proof, currency: str) -> Iterator[str]:
-    """A sentence for each habit."""
+    """A sentence for each habit, and one for perfect foresight."""
     if len(proof.weeks) < LEAST_WEEKS or not proof.scored:
         return
+    money = f" {currency}" if currency and proof.basis == MONEY else ""
 
     def change(figure: str, habit: str, unit: str, less: str) -> str:
         gap, margin = proof.gain(figure, habit)
-        if figure == "profit" and proof.basis == PRICES:
-            gap, margin = np.array([gap, margin]) * 100 / _takings(proof)
         size = max(abs(gap), margin)
-        words = [
-            amount(abs(gap), size),
-            "±",
-            amount(margin, size),
-            unit,
-            less if gap < 0 else "more",
-        ]
-        return " ".join(filter(None, words))
+        return (
+            f"{amount(abs(gap), size)} ± {amount(margin, size)}{unit} {less if gap < 0 else 'more'}"
+        )
 
     for habit in HABITS:
         if proof.basis == UNITS:
-            first = f"was short of {change('short', habit, 'units', 'fewer')}"
+            first = f"was out by {change('wasted or short', habit, '', 'fewer')} units a week"
         else:
-            unit = currency if proof.basis == MONEY else "per cent of perfect foresight's profit"
-            first = f"earned {change('profit', habit, unit, 'less')}"
+            first = f"earned {change('profit', habit, money, 'less')} a week"
         waste = change("wasted", habit, "", "fewer")
-        yield f"Against {habit}, it {first} a week, and wasted {waste} units."
-
-
-def _takings(proof: Proof) -> float:
-    return proof.weeks["profit"].iloc[:, -1].mean() or 1
-
-
-def method(proof: Proof, planned: int) -> str:
-    """What the replay's figures cover, and what they assume."""
-    whom = "every item" if proof.scored == planned else f"{proof.scored:,} of the {planned:,} items"
-    worth = {
-        MONEY: ""
-        if proof.scored == planned
-        else ": those on sale then, with a price above a known cost",
-        PRICES: ". With no prices, profit counts each item's price as 1",
-        UNITS: ". With no costs, there is no figure for money",
-    }
-    ranges = ""
-    if np.isfinite(proof.in_range):
-        ranges = (
-            " The range from low to high demand should hold at least 80% of days. For items that "
-            f"sell daily it held {proof.in_range:.0%}."
+        yield f"Against {habit}, it {first}, and wasted {waste} units."
+    if proof.basis == UNITS:
+        yield "Being out counts units wasted and units short alike, since no cost was given."
+    else:
+        own, best = (
+            amount(proof.weeks["profit", name].mean()) + money for name in (PLAN, FORESIGHT)
         )
+        unpriced = " With no prices given, each counts as 1." * (proof.basis == PRICES)
+        yield f"It earned {own} a week, where perfect foresight earns {best}.{unpriced}"
+    if proof.left_out:
+        lacking = "a cost or a price" if proof.basis == MONEY else "a cost"
+        yield f"These figures leave out {proof.left_out:,} of the items, for want of {lacking}."
+
+
+def method(proof: Proof) -> str:
+    """What the replay assumes."""
+    ranges = (
+        " The workbook's range from low to high demand should hold on at least 80% of days. "
+        f"For items that sell one a day or more, it held on {proof.in_range:.0%}."
+    )
     return (
-        f"The replay covers {whom}{worth[proof.basis]}. Each week was planned from earlier sales "
-        "alone. Sales stand for demand, so customers who found an empty shelf are not counted. "
-        f"The margins (±) are at 95% confidence.{ranges}"
+        "Each week was planned from earlier sales alone. Wasted and short count units. Sales stand "
+        "for demand, so customers who found an empty shelf are not counted. The margins of error "
+        f"(±) are at 95% confidence.{ranges if np.isfinite(proof.in_range) else ''}"
     )

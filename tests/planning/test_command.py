@@ -1,0 +1,67 @@
+"""perishlib plan"""
+
+import openpyxl
+import pandas as pd
+import pytest
+from bs4 import BeautifulSoup
+
+from perishlib._cli import main
+
+NAMES = ["=1+1", "<b>Tart</b> | *x* $2$", "1. Pain d'épice"]
+
+
+@pytest.fixture
+def log(tmp_path):
+    days = pd.date_range("2025-01-06", periods=42)
+    rows = [
+        (day, name, store, units + day.day % 3, "2.50 €")
+        for day in days[days.day_of_week < 6]
+        for name in NAMES
+        for store, units in (("Leith", 10), ("Perth", 90))
+    ]
+    table = pd.DataFrame(rows, columns=["Date", "What", "Store", "Qty", "Price"])
+    table.to_csv(tmp_path / "sales.csv", index=False)
+    return tmp_path / "sales.csv"
+
+
+def test_three_files_agree_and_keep_names_as_text(log, tmp_path, capsys):
+    options = ["--column", "item=What", "--where", "Store=Leith", "--out", str(tmp_path / "out")]
+    assert main(["plan", *options, "--set", "margin=60%", str(log)]) == 0
+    said = capsys.readouterr()
+    assert "€ more a week" in said.out
+    assert "Nothing is planned for Sunday" in said.err
+
+    table = pd.read_csv(tmp_path / "out/plan.csv")
+    assert list(table)[:4] == ["item", "date", "expected_demand", "order_quantity"]
+    assert table["date"].tolist() == [f"2025-02-{day}" for day in range(17, 23)] * 3
+    assert table["order_quantity"].between(10, 13).all()
+    quantities = table["order_quantity"].to_numpy().reshape(3, 6).tolist()
+
+    sheet = openpyxl.load_workbook(tmp_path / "out/plan.xlsx")["Week"]
+    assert {(cell.value, cell.data_type) for cell in sheet["A"][1:]} == {(n, "s") for n in NAMES}
+    assert [list(row[1:7]) for row in sheet.values][1:] == quantities
+
+    page = BeautifulSoup((tmp_path / "out/plan.html").read_text("utf-8"), "html.parser")
+    rows = [[cell.text for cell in row("td")] for row in page.table.tbody("tr")]
+    assert {row[0] for row in rows} == set(NAMES)
+    assert [list(map(int, row[1:])) for row in rows] == quantities
+    assert page.p.text.startswith("Replayed on the last 3 weeks")
+
+
+def test_outputs_are_checked_before_the_log_is_read(tmp_path, capsys):
+    (tmp_path / "plan.xlsx").mkdir()
+    assert main(["plan", str(tmp_path / "missing.csv"), "--out", str(tmp_path)]) == 2
+    assert "plan.xlsx: it is a folder" in capsys.readouterr().err
+    assert not (tmp_path / "plan.csv").exists()
+
+
+def test_an_input_is_never_replaced(log, tmp_path, capsys):
+    source = log.rename(tmp_path / "plan.csv")
+    assert main(["plan", str(source), "--out", str(tmp_path)]) == 2
+    assert "would replace" in capsys.readouterr().err
+
+
+def test_help_lists_the_parameters(capsys):
+    with pytest.raises(SystemExit):
+        main(["plan", "--help"])
+    assert "pack_size" in capsys.readouterr().out
