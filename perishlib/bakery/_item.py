@@ -17,7 +17,7 @@ from perishlib._sales.synthetic import SYNTHETIC_LOG
 from perishlib._tables.headers import key, listed
 from perishlib._tables.selection import Selection
 from perishlib.bakery._shop import Shop
-from perishlib.models.reorder._rule import MOST_SALES
+from perishlib.models.reorder._setting import MOST_SALES
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 FEWEST_FITTED = 2  # days of one weekday

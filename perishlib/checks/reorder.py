@@ -72,7 +72,8 @@ def simulate(
     periods, length = np.arange(rates.size), model.horizon / rates.size
     incomes = np.empty(days)
     for day in range(days):
-        period = periods.repeat(rng.poisson(rates * length))
-        customers = np.sort(period + rng.random(period.size)) * length
+        level = rng.gamma(model.level_cv**-2, model.level_cv**2) if model.level_cv else 1
+        period = periods.repeat(rng.poisson(level * rates * length / model.basket_size))
+        customers = np.sort(period + rng.random(period.size)).repeat(model.basket_size) * length
         incomes[day] = play(model, policy, customers).net_income
     return float(incomes.mean()), float(incomes.std(ddof=1) / np.sqrt(days))

@@ -7,22 +7,22 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from perishlib._core.errors import InputError
-from perishlib._core.inputs import Inputs, Rule, validated
-from perishlib._core.parameters import Array, Parameter, Values, number
+from perishlib._core.inputs import validated
+from perishlib._core.parameters import Array, Parameter
 from perishlib.models.reorder import _shelf
+from perishlib.models.reorder._learning import Looks
 from perishlib.models.reorder._policy import Policies, Policy
+from perishlib.models.reorder._setting import Setting
 
 if TYPE_CHECKING:
     import pandas as pd
 
-MOST_SALES = 10_000
-MOST_PERIODS = 2_000
 MOST_STEPS = 10_000
-_MONEY = 1e100  # keeps every sum finite
+
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReorderRule(Inputs):
+class ReorderRule(Setting):
     """The setting of `EmergencyOrder`, for a seller who watches the stock and has rush hours.
 
     Customers arrive as a Poisson process and buy one unit each, or are lost if the shelf is
@@ -33,6 +33,12 @@ class ReorderRule(Inputs):
     induction. Sales between looks are exactly Poisson, so an income is the true expected income
     of its policy, and the grid only limits when an order can be placed. The limits are 10,000
     expected sales, 2,000 periods and 10,000 steps.
+
+    Real days differ more than that. With `level_cv`, all of a day's rates are multiplied by an
+    unknown gamma variable, and the rule infers it from the shelf. With `basket_size`, each
+    customer buys that many, which also keeps a busy shop within the limit of 500 customers that
+    then applies. Incomes stay true, but the rule may fall a little short of the best: an empty
+    shelf hides how many came, and the opening stock is found by a local search.
 
     Examples
     --------
@@ -49,35 +55,6 @@ class ReorderRule(Inputs):
     4
     """
 
-    demand_rate: Values = number(
-        "μ", "units / time", "sales rate: one, or one for each equal period", at_least=0
-    )
-    initial_stock: Values = number(
-        "r",
-        "units",
-        "stock at time 0; its cost is counted only if the model chooses it",
-        at_least=0,
-        at_most=2 * MOST_SALES,
-        whole=True,
-        default=None,
-        if_absent="chosen optimally",
-    )
-    horizon: Values = number("T", "time", "length of the selling period", above=0)
-    lead_time: Values = number("b", "time", "time from order to delivery", at_least=0)
-    price: Values = number("p", "money / unit", "selling price", at_least=0)
-    salvage_value: Values = number("q", "money / unit", "income from a unit left over")
-    unit_cost: Values = number("d", "money / unit", "cost of a unit", at_least=0)
-    order_cost: Values = number("c", "money", "fixed cost of the extra order", at_least=0)
-    holding_cost: Values = number("h", "money / unit / time", "cost of holding", at_least=0)
-
-    def __post_init__(self) -> None:
-        for name, value in validated(self._parameters(), vars(self)).items():
-            if name != "demand_rate" and np.ndim(value):
-                raise InputError(f"{name}: must be a single number")
-            if np.ndim(value) > 1 or not 1 <= np.size(value) <= MOST_PERIODS:
-                raise InputError(f"{name}: must be one rate, or a list of 1 to {MOST_PERIODS:,}")
-        super().__post_init__()
-
     def solve(self, steps: int = 1200, *, times: Sequence[float] | None = None) -> Policies:
         """The best policy with no order, with a fixed plan, and with a rule that watches the stock.
 
@@ -92,6 +69,8 @@ class ReorderRule(Inputs):
             Look at these times instead.
         """
         looks = self._looks(steps, times)
+        if self._learns():
+            return Looks(self, looks).solve()
         size = self._size()
         worth_at = self._worth()
         unaided = worth_at(0.0)[:size] + self._sunk_cost(size)
@@ -132,7 +111,12 @@ class ReorderRule(Inputs):
         Each time keeps its reorder point and gets one quantity: the rule's at the mean stock that
         triggers an order then. The first looks are dropped while the chance that any of them
         would trigger stays below 1%. The income and opening stock are those of the simpler rule.
+
+        With `level_cv` or `basket_size`, each time gets the best pair of N and M instead, among
+        those that act on at least 1% of days. One that would nearly always act always does.
         """
+        if self._learns():
+            return Looks(self, rule.times).simplify(rule)
         stock = np.arange(self._size())
         looks, quantities = [], []
         waiting, triggered = 1.0 * (stock == rule.initial_stock), 0.0
@@ -164,19 +148,6 @@ class ReorderRule(Inputs):
         frame.insert(0, "time_step", self.horizon / frame.index)
         return frame.assign(gain=frame.net_income.diff())
 
-    def _conflicts(self) -> Iterable[Rule]:
-        with np.errstate(over="ignore"):
-            sales, scale = self.demand_rate.mean() * self.horizon, self._unit_scale()
-        yield "", sales > MOST_SALES, (
-            f"demand_rate and horizon give {sales:,.6g} expected sales: the limit is {MOST_SALES:,}"
-        )  # fmt: skip
-        yield "", scale > _MONEY, f"prices and costs must be below {_MONEY:g} a unit"
-        buys = self.initial_stock is None or self.lead_time <= self.horizon
-        free = self.salvage_value == self.unit_cost and self.holding_cost == 0
-        yield "salvage_value", buys and (self.salvage_value > self.unit_cost or free), (
-            "a unit left over loses nothing, so no quantity is too large; must be below unit_cost"
-        )  # fmt: skip
-
     def _looks(self, steps: int, times: Sequence[float] | None) -> Array:
         """The times to look at the shelf, without those too late for an order to arrive."""
         limits = {
@@ -202,22 +173,9 @@ class ReorderRule(Inputs):
         incomes = worth_at(0.0)[:size] + self._sunk_cost(size) + option
         return Policy(*self._opening(incomes), looks, quantities)
 
-    def _unit_scale(self) -> float:
-        """A bound on what one unit can earn or cost."""
-        holding = self.holding_cost * self.horizon
-        return self.price + self.unit_cost + abs(self.salvage_value) + holding
-
     def _size(self) -> int:
         """The number of stock levels that matter."""
         return 1 + max(_shelf.most_customers(self._sales_by(self.horizon)), self.initial_stock or 0)
-
-    def _edges(self) -> Array:
-        return np.linspace(0, self.horizon, np.size(self.demand_rate) + 1)
-
-    def _sales_by(self, time: Values) -> Values:
-        """The expected number of customers up to this time."""
-        edges = self._edges()
-        return np.interp(time, edges, np.cumsum([0, *(self.demand_rate * np.diff(edges))]))
 
     def _worth(self) -> Callable[[float], Array]:
         """A function of time: what each stock earns from then on unaided, less its unit cost."""

@@ -1,0 +1,177 @@
+"""The same stopping problem on a day of unknown level, where the shelf shows how busy it is.
+
+Until the extra order, the stock is the opening stock less the customers so far, so the recursion
+runs on that count. An empty shelf hides it, and gets the order that is best on average. Here
+quantities are in baskets, and unit m is the one that customer m + 1 would take.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from math import ceil
+
+import numpy as np
+
+from perishlib._core.errors import InputError
+from perishlib._core.parameters import Array
+from perishlib.models.reorder._counts import Counts
+from perishlib.models.reorder._policy import Policies, Policy
+from perishlib.models.reorder._setting import Setting
+
+_MOST_CELLS = 60_000_000  # looks times levels squared
+_RARE = 0.01  # a line of a simple rule acts at least this often, and fails at least this often
+
+
+class Looks:
+    """A scenario, worked out as far as it can be for these looks before the opening is known."""
+
+    def __init__(self, day: Setting, times: Array) -> None:
+        if times.size * (size := day._levels()) ** 2 > _MOST_CELLS:
+            raise InputError(
+                f"With level_cv or basket_size, this demand allows {_MOST_CELLS // size**2:,} "
+                "looks at most. Give fewer steps, or a larger basket_size."
+            )
+        self.day, self.times, self.counts = day, times, Counts(size, day.level_cv)
+        self.n = np.arange(size)
+        self.by_look, self.by_arrival = (
+            day._sales_by(at) / day.basket_size for at in (times, times + day.lead_time)
+        )
+        self.by_last = np.append(0, self.by_look)
+        at_opening, *self.margins = self._margins(np.append(0, times + day.lead_time))
+        self.unaided = np.append(0, at_opening[0, :-1].cumsum())
+        if day.initial_stock is not None:
+            self.unaided += day.unit_cost * day.basket_size * self.n
+        self.negligible = 1e-12 * np.abs(at_opening[0]).sum()
+
+    def solve(self) -> Policies:
+        single = self._best(self.unaided)
+        plans = [self._plans(i) for i in range(self.times.size)]
+        gains = np.array([np.zeros(self.n.size), *(gain - self.negligible for _, gain in plans)])
+        opening = self._best(self.unaided + gains.max(axis=0))
+        chosen = [look] if (look := int(gains[:, opening].argmax()) - 1) >= 0 else []
+        orders = [np.full(opening + 1, plans[i][0][opening]) for i in chosen]
+        plan = self._policy(opening, gains[:, opening].max(), chosen, orders)
+
+        rule = cache(self._rule)
+        if self.day.initial_stock is None and self.times.size:
+            opening = _peak(lambda r: self.unaided[r] + rule(r)[0], single, opening)
+        gain, orders = rule(opening)
+        return Policies(
+            no_order=self._policy(single, 0.0, [], []),
+            fixed_plan=plan,
+            rule=self._policy(opening, gain, list(range(self.times.size)), orders),
+        )
+
+    def simplify(self, rule: Policy) -> Policy:
+        """Give each look in turn its best threshold and single quantity, until none changes."""
+        opening, n = rule.initial_stock // self.day.basket_size, self.n
+        points = np.minimum(rule.reorder_points // self.day.basket_size, opening)
+        lines = [(opening - point, 0) if point >= 0 else (n.size, 0) for point in points]
+        gains = [self._gains(i, opening) for i in range(len(lines))]
+        for _ in range(10):
+            before, waiting, chances = list(lines), 1.0 * (n == 0), []
+            for i, (count, _) in enumerate(lines):
+                chances.append(waiting @ self._step(i))
+                waiting = chances[i] * (n < count)
+            option = np.zeros(n.size)
+            for i in reversed(range(len(lines))):
+                lines[i] = count, quantity = self._line(gains[i], option, chances[i], opening)
+                option = self._step(i) @ np.where(n >= count, gains[i][:, quantity], option)
+            if lines == before:
+                break
+        single = self._best(self.unaided)
+        if self.unaided[opening] + option[0] <= self.unaided[single]:
+            return self._policy(single, 0.0, [], [])
+        kept = [i for i, (_, quantity) in enumerate(lines) if quantity]
+        orders = [lines[i][1] * (n[: opening + 1] >= lines[i][0]) for i in kept]
+        return self._policy(opening, option[0], kept, orders)
+
+    def _margins(self, times: Array) -> list[Array]:
+        """At each time: by the count so far and by m, what unit m earns from then on."""
+        day, basket = self.day, self.day.basket_size
+        changes = np.diff(np.atleast_1d(day.demand_rate), prepend=-1, append=-1) != 0
+        grid = np.union1d(day._edges()[changes], times)
+        expected, wanted, found = day._sales_by(grid) / basket, set(times), {}
+        loss = (day.salvage_value - day.price) * np.triu(np.ones((self.n.size, self.n.size)))
+        for i in reversed(range(grid.size - 1)):
+            step = expected[i], expected[i + 1]
+            loss = np.triu(self.counts.step(*step) @ loss)
+            if day.holding_cost:
+                held = (grid[i + 1] - grid[i]) * self.counts.waits(*step).cumsum(axis=1)
+                loss -= day.holding_cost * held
+            if grid[i] in wanted:
+                found[grid[i]] = basket * (day.price - day.unit_cost + loss)
+        return [found[time] for time in times]
+
+    def _step(self, i: int) -> Array:
+        """From the look before, or the opening, to look i."""
+        return self.counts.step(self.by_last[i], self.by_look[i])
+
+    def _top_ups(self, i: int, first: Array) -> Array:
+        """By the count on arrival and by quantity: the worth of the units from `first` on."""
+        units = np.minimum(first[:, None] + self.n[:-1], self.n[-1])
+        margins = np.take_along_axis(self.margins[i], units, axis=1)
+        return np.column_stack([np.zeros(self.n.size), margins.cumsum(axis=1)])
+
+    def _gains(self, i: int, opening: int) -> Array:
+        """By the count at look i and by quantity: what an order then adds to the income."""
+        lead = self.counts.step(self.by_look[i], self.by_arrival[i])
+        return lead @ self._top_ups(i, np.maximum(self.n, opening)) - self.day.order_cost
+
+    def _plans(self, i: int) -> tuple[Array, Array]:
+        """For each opening stock: the best quantity to order at look i regardless, and its gain."""
+        chances = self.counts.step(0.0, self.by_arrival[i])[0][:, None]
+        sold_out = (chances * self._top_ups(i, self.n))[::-1].cumsum(axis=0)[::-1]
+        still_there = (chances * self.margins[i]).cumsum(axis=0) - chances * self.margins[i]
+        units = np.minimum(self.n[:, None] + self.n[:-1], self.n[-1])
+        sold_out[:, 1:] += np.take_along_axis(still_there, units, axis=1).cumsum(axis=1)
+        return sold_out.argmax(axis=1), sold_out.max(axis=1) - self.day.order_cost
+
+    def _rule(self, opening: int) -> tuple[float, list[Array]]:
+        """What watching the shelf adds to the income, and the order at each look and count."""
+        option, orders = np.zeros(self.n.size), []
+        for i in reversed(range(self.times.size)):
+            gains = self._gains(i, opening)
+            extra = gains - option[:, None]
+            # An empty shelf stands for any count from the opening stock up, reached just now.
+            stocked = self.counts.step(0.0, self.by_last[i])[0] * (self.n < (opening or np.inf))
+            empty = (stocked @ self._step(i) + 1e-30 * (self.n == opening))[opening:]
+            extra[opening:] = empty @ extra[opening:] / empty.sum()
+            quantity = extra.argmax(axis=1) * (extra.max(axis=1) > self.negligible)
+            option = self._step(i) @ np.where(quantity > 0, gains[self.n, quantity], option)
+            orders.append(quantity[: opening + 1])
+        return float(option[0]), orders[::-1]
+
+    def _line(self, gains: Array, option: Array, chances: Array, opening: int) -> tuple[int, int]:
+        """The best count from which to order, and the quantity; or never, and none."""
+        extra = (chances[:, None] * (gains - option[:, None]))[::-1].cumsum(axis=0)[::-1]
+        acts = chances[::-1].cumsum()[::-1]
+        telling = (acts <= (1 - _RARE) * acts[0]) | (self.n == 0)
+        extra[(acts < _RARE) | ~telling | (self.n > opening)] = extra[:, 0] = 0
+        count, quantity = divmod(int(extra.argmax()), self.n.size)
+        return (count, quantity) if extra.max() > self.negligible else (self.n.size, 0)
+
+    def _best(self, incomes: Array) -> int:
+        given = self.day.initial_stock
+        return int(incomes.argmax()) if given is None else given // self.day.basket_size
+
+    def _policy(self, opening: int, gain: float, looks: list[int], orders: list[Array]) -> Policy:
+        """Orders by count in baskets, as a policy by stock in units."""
+        basket = self.day.basket_size
+        stock = (np.arange(basket * opening + 1) + (basket - 1) // 2) // basket
+        by_count = np.array(orders, dtype=np.int32).reshape(len(looks), opening + 1)
+        income = float(self.unaided[opening] + gain)
+        return Policy(
+            basket * opening, income, self.times[looks], basket * by_count[:, opening - stock]
+        )
+
+
+def _peak(income: Callable[[int], float], most: int, guess: int) -> int:
+    """The best opening stock up to about `most`: on a coarse grid, and then by halving steps."""
+    step = max(1, ceil(most / 5))
+    best = max([*range(most, 0, -step), guess], key=income)
+    while True:
+        step = ceil(step / 2)
+        start = best
+        best = max([best, max(best - step, 0), min(best + step, max(most, guess))], key=income)
+        if step == 1 and best == start:
+            return best
