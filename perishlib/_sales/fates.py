@@ -8,7 +8,8 @@ import pandas as pd
 COUNTED = "Counted"
 UNDATED = "Set aside: no readable date and time"
 BLANK = "Set aside: quantity blank"
-STRAY = "Set aside: days with next to no trade"
+STRAY = "Set aside: days with next to no trade, or far from all others"
+_FAR = pd.Timedelta(days=300)
 _SALE = ["day", "item", "store"]
 
 
@@ -92,4 +93,6 @@ def _stray(rows: pd.DataFrame) -> pd.Series:
     usual = totals.where(totals > 0).rolling(28, min_periods=1).median()
     usual.iloc[:7] = totals.iloc[:7][totals.iloc[:7] > 0].median()
     most = np.minimum(usual / 10, np.maximum(5, usual / 50))
-    return rows.day.isin(totals.index[(totals <= most) & (usual >= 7)])
+    spell = totals.groupby((totals.index.diff() > _FAR).cumsum()).transform("size")
+    astray = (spell <= 2) & (spell.max() >= 14)  # a mistyped year, or a till whose clock was reset
+    return rows.day.isin(totals.index[((totals <= most) & (usual >= 7)) | astray])

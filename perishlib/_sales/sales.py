@@ -25,7 +25,7 @@ class Sales:
     Attributes
     ----------
     rows : DataFrame
-        Every row read: its `row` number, `moment`, `day`, `item`, `quantity` and `fate`.
+        Every row read: its `row` number, `moment`, `day`, `item`, `store`, `quantity`, `fate`.
     daily : DataFrame
         The units sold, net of refunds, by trading day and item, best seller first. NaN before
         an item's first sale, and where a daily total is blank.
@@ -98,7 +98,7 @@ def read_sales(
     if weighed:
         notes.append(f"Sold in fractions, as if by weight: {listed(sorted(weighed), 5)}.")
     return Sales(
-        rows=rows[["row", "moment", "day", "item", "quantity", "fate"]],
+        rows=rows[["row", "moment", "day", "item", "store", "quantity", "fate"]],
         daily=daily,
         left_over=left_over,
         sold_out=sold_out,

@@ -1,9 +1,11 @@
 """A shop, and the study that follows from its till log."""
 
+import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from perishlib._core.errors import InputWarning
 from perishlib.bakery._shop import Shop
 
 if TYPE_CHECKING:
@@ -25,10 +27,13 @@ class Bakery(Shop):
 
     @cached_property
     def study(self) -> "Study":
-        """The log, read once, and all that follows from it."""
+        """The log, read once, and all that follows from it. Its notes are also warnings."""
         from perishlib.bakery._study import Study  # here, because pandas is slow to import
 
-        return Study(self)
+        study = Study(self)
+        for note in study.notes if self.sales_file is not None else ():
+            warnings.warn(note, InputWarning, stacklevel=3)
+        return study
 
     def _preflight(self) -> None:
         _ = self.study

@@ -32,6 +32,7 @@ class Item:
     timed: bool
     account: pd.DataFrame
     notes: list[str]
+    cautions: list[str]  # the few that staff must see on the card
     days: pd.DataFrame
     customers: dict[pd.Timestamp, Array]
     others: pd.DataFrame  # the other items' daily sales
@@ -99,14 +100,19 @@ def read_item(shop: Shop) -> Item:
         notes.append(f"Dates not counted, as nothing was sold in opening hours: {closed}.")
     if outside := rows.quantity[counted & ours & ~is_open].sum():
         notes.append(
-            f"Set aside: {outside:,.9g} units of the item sold outside opens and closes, which is "
-            f"{outside / rows.quantity[counted & ours].sum():.1%} of them."
+            f"Set aside: {outside:,.9g} of the item's {rows.quantity[counted & ours].sum():,.9g} "
+            "units, which sold before opens or after closes."
         )
     return Item(
         name=name,
         timed=sales.timed,
         account=account(rows, pd.Series(fate)),
         notes=notes + remarks,
+        cautions=[
+            f"These quantities are for all {count} {what} together."
+            for what, count in {"stores": sold.store.nunique(), "sizes": len(parts)}.items()
+            if count > 1
+        ],
         days=days,
         customers=customers,
         others=sales.daily.drop(columns=parts),
@@ -142,8 +148,8 @@ def _doubts(sales: Sales, name: str, parts: list[str]) -> Iterator[str]:
         )
     if not sales.timed:
         yield (
-            "Some or all of the sales have no time of day, or all are at midnight, so there is an "
-            "opening quantity and no second bake. For the holding cost, sales are spread evenly."
+            "Sales have no time of day, or are all at midnight, so there is an opening quantity "
+            "and no second bake. For the holding cost, they are spread evenly over the day."
         )
     elif others.empty:
         yield "The log has no other item, so a day without a sale looks like a closed day."

@@ -39,7 +39,7 @@ class Shop(Inputs):
         "", "minutes", "time between looks at the shelf", at_least=5, whole=True, default=60
     )
     held_out: Values = number(
-        "", "share", "last days, kept for the replay", at_least=0, at_most=0.9, default=0.34
+        "", "share", "last days, which are replayed", at_least=0, at_most=0.9, default=0.34
     )
     date_order: str = choice(
         "how to read a date such as 03/04/25", "detect", "day-first", "month-first", "year-first"

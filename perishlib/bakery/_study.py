@@ -1,24 +1,30 @@
-"""Fit the rates on the early days, plan each weekday, and replay the later days."""
+"""Plan the week after the log, and replay the last weeks as they would have been planned."""
 
 from functools import cached_property
-from math import ceil, floor
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
 from perishlib._core.parameters import Array
+from perishlib._sales.habits import HABITS, margin_of_error
+from perishlib._sales.stamps import spell
+from perishlib.bakery._card import draw_card, missing_font
 from perishlib.bakery._item import WEEKDAYS, read_item
+from perishlib.bakery._outlook import Outlook
 from perishlib.bakery._shop import Shop
 from perishlib.checks.reorder import Day, play
 from perishlib.models.reorder import Policies, Policy, ReorderRule
 
-_BORROWED_SALES = 20  # the weight of the whole week's shape in each weekday's
-_PLAN_EVERY = 5  # minutes between the times that a fixed plan can choose from
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_HABITS = dict(zip(("last_week", "four_weeks"), HABITS, strict=True))
 
 
 class Study:
-    """What a till log says about one item. Get one from `Bakery.study`.
+    """What a sales log says about one item. Get one from `Bakery.study`.
 
     Attributes
     ----------
@@ -29,13 +35,16 @@ class Study:
     notes : list of str
         How the log was read, and what to know about it, as plain text.
     days : DataFrame
-        Each trading day's `weekday`, `units` sold, and `use`: "fit", "replay" or "unused".
+        Each trading day's `weekday`, `units` sold, and `use`: "fit" before the replay, "replay"
+        or "unused". `expected` and `sd` are its forecast, from before its week began.
+    week : DataFrame
+        The same forecast for the week after the log, which is the week on the wall.
     counts : DataFrame
-        The units sold on each fitted day, by hour of the clock.
+        The units sold on each day, by hour of the clock.
     rates : DataFrame
-        The fitted sales per hour, by weekday and hour of the clock.
+        The coming week's expected sales per hour, by weekday and hour of the clock.
     models : dict of ReorderRule
-        Each weekday's model. Its times are hours after opening.
+        The model of each day of that week, by weekday. Its times are hours after opening.
 
     Examples
     --------
@@ -43,47 +52,31 @@ class Study:
     >>> study = Bakery().study
     >>> study.days.use.value_counts().to_dict()
     {'fit': 71, 'replay': 37}
-    >>> study.replay.groupby("policy").size().to_dict()
-    {'fixed_plan': 37, 'no_order': 37, 'rule': 37}
+    >>> list(study.replay.policy.unique())
+    ['no_order', 'fixed_plan', 'rule', 'last_week', 'four_weeks']
     """
 
     def __init__(self, shop: Shop) -> None:
-        sales = read_item(shop)
-        self._shop, self._customers = shop, sales.customers
-        self.item, self.account, self.notes = sales.name, sales.account, sales.notes
-        self.days = sales.days
+        item = read_item(shop)
+        self._shop, self._item, self._outlook = shop, item, (outlook := Outlook(shop, item))
+        self.item, self.account = item.name, item.account
+        self.notes = item.notes + missing_font(item.name)
+        self.days = item.days.join(outlook.past[["expected", "sd"]])
+        self.week, self.counts = outlook.week.drop(columns="made_on"), outlook.counts
 
-        hours = np.arange(floor(shop.opens), ceil(shop.closes))
-        edges = np.clip([*hours, shop.closes], shop.opens, shop.closes) - shop.opens
-        fitted = self.days[self.days.use == "fit"]
-        counts = [np.diff(self.customers(date).searchsorted(edges)) for date in fitted.index]
-        self.counts = pd.DataFrame(counts, index=fitted.index, columns=hours)
-        self.rates = _hourly_means(self.counts, fitted.weekday) / np.diff(edges)
-
-        quarters = np.arange(shop.opens, shop.closes, 0.25).astype(int)
-        shared = shop._values().keys() & ReorderRule._parameters().keys()
-        self.models = {
-            weekday: ReorderRule(
-                demand_rate=rates.loc[quarters].to_numpy(),
-                horizon=shop.closes - shop.opens,
-                **{name: getattr(shop, name) for name in shared},
-            )
-            for weekday, rates in self.rates.iterrows()
-        }
+        coming = {day.weekday: day for _, day in outlook.week.iterrows()}
+        coming = {name: coming[name] for name in WEEKDAYS if name in coming}
+        self.rates = pd.DataFrame({name: outlook.rates(day) for name, day in coming.items()}).T
+        self.models = {name: outlook.model(day) for name, day in coming.items()}
 
     def customers(self, date: str | pd.Timestamp) -> Array:
         """When each unit was sold on a trading day, in hours after opening."""
-        return self._customers[pd.Timestamp(date)]
+        return self._item.customers[pd.Timestamp(date)]
 
     @cached_property
     def policies(self) -> dict[str, Policies]:
-        """Each weekday's three policies. The rule is the one on the wall."""
-        return {
-            weekday: model.solve(times=self._every(_PLAN_EVERY))._replace(
-                rule=model.simplify(model.solve(times=self._every(self._shop.check_every)).rule)
-            )
-            for weekday, model in self.models.items()
-        }
+        """Each weekday's three policies for the coming week. The rule is the one on the wall."""
+        return {weekday: self._solve(model) for weekday, model in self.models.items()}
 
     @cached_property
     def wall(self) -> pd.DataFrame:
@@ -94,43 +87,89 @@ class Study:
 
     @cached_property
     def replay(self) -> pd.DataFrame:
-        """What each policy would have done on each held-out day, had its sales been the demand."""
-        rows = [
-            (date, name, *play(self.models[weekday], policy, self.customers(date)))
-            for date, weekday in self.days.weekday[self.days.use == "replay"].items()
-            for name, policy in self.policies[weekday]._asdict().items()
-        ]
+        """What each policy would have done on each replayed day, had its sales been the demand.
+
+        Each week is planned from earlier days alone. Beside the three policies stand two habits
+        that bake once: what sold on that weekday `last_week`, and its mean over `four_weeks`.
+        """
+        days, rows = self._outlook.past[self.days.use == "replay"], []
+        habits = self._outlook.habits(days)
+        for date, day in days.iterrows():
+            policies = self._solve(model := self._outlook.model(day))._asdict()
+            for name, habit in _HABITS.items():
+                once = np.empty(0), np.empty((0, 1), dtype=int)
+                policies[name] = Policy(int(habits.at[date, habit]), np.nan, *once)
+            rows += [(date, n, *play(model, p, self.customers(date))) for n, p in policies.items()]
         return pd.DataFrame(rows, columns=["date", "policy", *Day._fields])
 
     def difference(self, figure: str, policy: str, other: str) -> tuple[float, float]:
         """A column of `replay` under one policy less another: the daily mean and its 95% margin.
 
-        The days are paired, so whatever made a day good or bad for both policies cancels.
+        The days are paired, so whatever made a day good or bad for both policies cancels. The
+        margin is worked out by day and by week, and the wider is given.
         """
         daily = self.replay.pivot(index="date", columns="policy", values=figure)
         gaps = daily[policy] - daily[other]
-        return float(gaps.mean()), float(stdtrit(gaps.size - 1, 0.975) * gaps.sem())
+        weekly = (gaps - gaps.mean()).groupby(self._outlook.past.made_on).sum()
+        by_week = margin_of_error(weekly.to_numpy()) * weekly.size / gaps.size
+        return float(gaps.mean()), float(
+            np.fmax(stdtrit(gaps.size - 1, 0.975) * gaps.sem(), by_week)
+        )
+
+    @cached_property
+    def verdict(self) -> str:
+        """Whether the rule beat the two habits in the replay, in plain words."""
+        if self.replay.empty:
+            return "This rule is untested: no past days were replayed."
+        gaps = {h: self.difference("net_income", "rule", name) for name, h in _HABITS.items()}
+        unbeaten = sum(round(gap, 2) <= 0 for gap, _ in gaps.values())
+        head = ("beat both habits", "did not beat one habit", "did not beat either habit")[unbeaten]
+        if not unbeaten and any(gap <= margin for gap, margin in gaps.values()):
+            head += ", though that could be chance"
+        first, second = (
+            f"{abs(gap):,.2f} ± {margin:,.2f} {'less' if gap < 0 else 'more'}"
+            for gap, margin in gaps.values()
+        )
+        return (
+            f"On {self.replay.date.nunique():,} past days the rule {head}. It earned {first} a day "
+            f"than baking what sold on the same weekday last week, and {second} than baking the "
+            "mean of the last four such days."
+        )
+
+    def card(self) -> "Figure":
+        """The wall table as a figure to print, with its week and the verdict."""
+        first, last = self.week.index[[0, -1]]
+        week = spell(first) if first == last else f"{spell(first)} to {spell(last)}"
+        if self._shop.sales_file is None:
+            week += " (synthetic shop)"
+        if len(self.wall) > 1:
+            use = (
+                "At each time, count the shelf and follow the line. Bake again at most once a day."
+            )
+        elif self._item.timed:
+            use = "A second bake does not pay."
+        else:
+            use = "The log has no times of day, so there is no second bake."
+        return draw_card(self.wall, self.item, week, [use, *self._item.cautions, self.verdict])
 
     def clock(self, time: float) -> str:
         """A time in hours after opening, as the clock shows it."""
         return "{:02}:{:02}".format(*divmod(round(60 * (self._shop.opens + time)), 60))
 
-    def _every(self, minutes: int) -> list[float]:
-        """Opening time, and then the round times of the clock, in hours after opening."""
-        opens, closes = round(60 * self._shop.opens), round(60 * self._shop.closes)
-        return [(m - opens) / 60 for m in range(opens, closes) if m == opens or m % minutes == 0]
+    def _solve(self, model: ReorderRule) -> Policies:
+        """The policies that look at opening time, and then at the round times of the clock."""
+        shop = self._shop
+        opens, closes = round(60 * shop.opens), round(60 * shop.closes)
+        minutes = [m for m in range(opens, closes) if m == opens or m % shop.check_every == 0]
+        best = model.solve(times=[(m - opens) / 60 for m in minutes if self._item.timed])
+        return best._replace(rule=model.simplify(best.rule))
 
     def _instructions(self, rule: Policy) -> dict[str, str]:
         lines = {"Open with": str(rule.initial_stock)}
         for look in rule.table().itertuples():
             shelf = f"{look.reorder_point} or fewer" if look.reorder_point else "none left"
-            lines[self.clock(look.time)] = f"{shelf}: bake {look.order_quantity}"
+            always = look.reorder_point >= rule.initial_stock
+            lines[self.clock(look.time)] = (
+                f"{shelf}: " * (not always) + f"bake {look.order_quantity}"
+            )
         return lines
-
-
-def _hourly_means(counts: pd.DataFrame, weekdays: pd.Series) -> pd.DataFrame:
-    """Each weekday's mean sales, spread over the hours by its own shape and a little of all."""
-    by_weekday = counts.groupby(weekdays)
-    weights = by_weekday.sum() + _BORROWED_SALES * counts.sum() / counts.to_numpy().sum()
-    means = weights.mul(by_weekday.mean().sum(axis=1) / weights.sum(axis=1), axis=0)
-    return means.loc[[name for name in WEEKDAYS if name in means.index]]

@@ -10,6 +10,7 @@ from functools import cache
 from math import ceil
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from perishlib._core.errors import InputError
 from perishlib._core.parameters import Array
@@ -17,7 +18,7 @@ from perishlib.models.reorder._counts import Counts
 from perishlib.models.reorder._policy import Policies, Policy
 from perishlib.models.reorder._setting import Setting
 
-_MOST_CELLS = 60_000_000  # looks times levels squared
+_MOST_CELLS = 30_000_000  # looks times levels squared
 _RARE = 0.01  # a line of a simple rule acts at least this often, and fails at least this often
 
 
@@ -36,11 +37,11 @@ class Looks:
             day._sales_by(at) / day.basket_size for at in (times, times + day.lead_time)
         )
         self.by_last = np.append(0, self.by_look)
-        at_opening, *self.margins = self._margins(np.append(0, times + day.lead_time))
-        self.unaided = np.append(0, at_opening[0, :-1].cumsum())
+        at_opening, *self.worths = self._worths(np.append(0, times + day.lead_time))
+        self.unaided = at_opening[0, :size].copy()
         if day.initial_stock is not None:
             self.unaided += day.unit_cost * day.basket_size * self.n
-        self.negligible = 1e-12 * np.abs(at_opening[0]).sum()
+        self.negligible = 1e-12 * np.abs(at_opening[0]).max()
 
     def solve(self) -> Policies:
         single = self._best(self.unaided)
@@ -85,46 +86,50 @@ class Looks:
         orders = [lines[i][1] * (n[: opening + 1] >= lines[i][0]) for i in kept]
         return self._policy(opening, option[0], kept, orders)
 
-    def _margins(self, times: Array) -> list[Array]:
-        """At each time: by the count so far and by m, what unit m earns from then on."""
+    def _worths(self, times: Array) -> list[Array]:
+        """At each time: by the count so far and by m, what the units before m earn, less their cost.
+
+        A unit earns the price less its `loss`, which is nothing once its customer has come.
+        """
         day, basket = self.day, self.day.basket_size
         changes = np.diff(np.atleast_1d(day.demand_rate), prepend=-1, append=-1) != 0
         grid = np.union1d(day._edges()[changes], times)
         expected, wanted, found = day._sales_by(grid) / basket, set(times), {}
-        loss = (day.salvage_value - day.price) * np.triu(np.ones((self.n.size, self.n.size)))
+        loss = (day.price - day.salvage_value) * np.triu(np.ones((self.n.size, self.n.size)))
         for i in reversed(range(grid.size - 1)):
             step = expected[i], expected[i + 1]
             loss = np.triu(self.counts.step(*step) @ loss)
             if day.holding_cost:
                 held = (grid[i + 1] - grid[i]) * self.counts.waits(*step).cumsum(axis=1)
-                loss -= day.holding_cost * held
+                loss += day.holding_cost * held
             if grid[i] in wanted:
-                found[grid[i]] = basket * (day.price - day.unit_cost + loss)
+                margins = np.hstack([loss, loss[:, -1:].repeat(self.n.size, axis=1)])
+                margins = basket * (day.price - day.unit_cost - margins)
+                found[grid[i]] = margins.cumsum(axis=1) - margins
         return [found[time] for time in times]
 
     def _step(self, i: int) -> Array:
         """From the look before, or the opening, to look i."""
         return self.counts.step(self.by_last[i], self.by_look[i])
 
-    def _top_ups(self, i: int, first: Array) -> Array:
-        """By the count on arrival and by quantity: the worth of the units from `first` on."""
-        units = np.minimum(first[:, None] + self.n[:-1], self.n[-1])
-        margins = np.take_along_axis(self.margins[i], units, axis=1)
-        return np.column_stack([np.zeros(self.n.size), margins.cumsum(axis=1)])
+    def _top_ups(self, worth: Array, first: Array) -> Array:
+        """By row of `worth` and by quantity: what that many units add, from unit `first` on."""
+        reached = sliding_window_view(worth, self.n.size, axis=1)[self.n, first]
+        return reached - reached[:, :1]
 
     def _gains(self, i: int, opening: int) -> Array:
         """By the count at look i and by quantity: what an order then adds to the income."""
         lead = self.counts.step(self.by_look[i], self.by_arrival[i])
-        return lead @ self._top_ups(i, np.maximum(self.n, opening)) - self.day.order_cost
+        return (
+            lead @ self._top_ups(self.worths[i], np.maximum(self.n, opening)) - self.day.order_cost
+        )
 
     def _plans(self, i: int) -> tuple[Array, Array]:
         """For each opening stock: the best quantity to order at look i regardless, and its gain."""
-        chances = self.counts.step(0.0, self.by_arrival[i])[0][:, None]
-        sold_out = (chances * self._top_ups(i, self.n))[::-1].cumsum(axis=0)[::-1]
-        still_there = (chances * self.margins[i]).cumsum(axis=0) - chances * self.margins[i]
-        units = np.minimum(self.n[:, None] + self.n[:-1], self.n[-1])
-        sold_out[:, 1:] += np.take_along_axis(still_there, units, axis=1).cumsum(axis=1)
-        return sold_out.argmax(axis=1), sold_out.max(axis=1) - self.day.order_cost
+        shares = self.counts.step(0.0, self.by_arrival[i])[0][:, None] * self.worths[i]
+        sold_out = self._top_ups(shares, self.n)[::-1].cumsum(axis=0)[::-1]
+        gains = sold_out + self._top_ups(shares.cumsum(axis=0) - shares, self.n)
+        return gains.argmax(axis=1), gains.max(axis=1) - self.day.order_cost
 
     def _rule(self, opening: int) -> tuple[float, list[Array]]:
         """What watching the shelf adds to the income, and the order at each look and count."""

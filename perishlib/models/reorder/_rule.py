@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 MOST_STEPS = 10_000
 
 
-
 @dataclass(frozen=True, kw_only=True)
 class ReorderRule(Setting):
     """The setting of `EmergencyOrder`, for a seller who watches the stock and has rush hours.

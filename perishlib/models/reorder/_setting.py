@@ -50,7 +50,13 @@ class Setting(Inputs):
         default=0.0,
     )
     basket_size: Values = number(
-        "", "units", "what each customer buys", at_least=1, at_most=MOST_SALES, whole=True, default=1
+        "",
+        "units",
+        "what each customer buys",
+        at_least=1,
+        at_most=MOST_SALES,
+        whole=True,
+        default=1,
     )
 
     def __post_init__(self) -> None:

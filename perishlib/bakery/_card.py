@@ -1,0 +1,73 @@
+"""Draw the card for the wall, in a font that has the item's name."""
+
+from functools import cache
+from textwrap import fill
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_USUAL_FONT = "DejaVu Sans"  # comes with Matplotlib
+_LONGEST_TITLE = 40
+
+
+@cache
+def _font_for(name: str) -> str | None:
+    """An installed font that has every character of the name."""
+    if name.isascii() and name.isprintable():
+        return _USUAL_FONT
+    from matplotlib.font_manager import findfont, fontManager, get_font
+
+    for family in [_USUAL_FONT, *sorted(fontManager.get_font_names())]:
+        if "lastresort" in family.lower().replace(" ", ""):  # it has a box for everything
+            continue
+        try:
+            font = get_font(findfont([family]))
+        except (OSError, RuntimeError, ValueError):
+            continue
+        if all(font.get_char_index(ord(character)) for character in name):
+            return family
+    return None
+
+
+def _title(item: str) -> str:
+    return " ".join(item.split())[:_LONGEST_TITLE]
+
+
+def missing_font(item: str) -> list[str]:
+    """A note, if the card cannot show this name."""
+    note = (
+        f"No font on this computer can draw {item!r}, so the card has a line to write it on. "
+        "For Chinese, Japanese or Korean, install Noto Sans CJK and clear Matplotlib's font cache."
+    )
+    return [] if _font_for(_title(item)) else [note]
+
+
+def draw_card(wall: pd.DataFrame, item: str, week: str, remarks: list[str]) -> "Figure":
+    import matplotlib.pyplot as plt
+
+    width = max(6.5, 1.1 * (wall.shape[1] + 1))
+    footer = "\n".join(fill(remark, round(13.5 * width)) for remark in remarks)
+    heights = [0.5, 0.45 * (len(wall) + 1), 0.1 + 0.18 * (footer.count("\n") + 1)]
+    figure, (top, middle, bottom) = plt.subplots(
+        3, figsize=(width, sum(heights) + 0.4), height_ratios=heights, layout="constrained"
+    )
+    figure.get_layout_engine().set(w_pad=0.1, h_pad=0.05)  # type: ignore[call-arg, union-attr]
+    font = _font_for(_title(item))
+    title = _title(item) if font else "Item: " + "_" * 24
+    top.text(0, 1, title, va="top", size=16, family=[font or _USUAL_FONT], parse_math=False)
+    top.text(0, 0, week, va="bottom", size=10)
+    lines = wall.replace(": ", "\n", regex=True).rename_axis("").reset_index()
+    table = middle.table(
+        lines.to_numpy(), colLabels=lines.columns, cellLoc="center", bbox=(0, 0, 1, 1)
+    )
+    table.auto_set_font_size(False)
+    for (row, column), cell in table.get_celld().items():
+        cell.set(edgecolor="#BBBBBB", facecolor="white" if row % 2 else "#EEEEEE")
+        cell.set_text_props(weight="bold" if row == 0 or column == 0 else "normal", size=10)
+    bottom.text(0, 1, footer, va="top", size=9, linespacing=1.4, in_layout=False)
+    for ax in (top, middle, bottom):
+        ax.axis("off")
+    return figure
