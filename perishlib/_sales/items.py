@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
 from perishlib._core.errors import InputError, did_you_mean
@@ -26,7 +25,8 @@ def named(items: pd.Series, variants: pd.Series) -> tuple[pd.Series, dict[str, l
     for (item, _), name in zip(pairs, names, strict=True):
         if counts[item] > 1 and item_key(item) not in NO_ITEM:
             sizes.setdefault(item, []).append(name)
-    real = pd.Categorical(np.where([item_key(i) in NO_ITEM for i, _ in pairs], None, names))
+    real = pd.Categorical(names)
+    real[[item_key(item) in NO_ITEM for item, _ in pairs]] = None
     return pd.Series(real.take(codes.ngroup()), index=items.index), sizes
 
 

@@ -1,6 +1,8 @@
 """Draw the card for the wall, in a font that has the item's name."""
 
+from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from textwrap import fill
 from typing import TYPE_CHECKING
 
@@ -14,21 +16,16 @@ _LONGEST_TITLE = 40
 
 
 @cache
-def _font_for(name: str) -> str | None:
-    """An installed font that has every character of the name."""
-    if name.isascii() and name.isprintable():
-        return _USUAL_FONT
-    from matplotlib.font_manager import findfont, fontManager, get_font
+def _font_for(name: str) -> Path | None:
+    """The file of the plainest installed font that has every character of the name."""
+    from matplotlib.font_manager import fontManager, get_font
 
-    for family in [_USUAL_FONT, *sorted(fontManager.get_font_names())]:
-        if "lastresort" in family.lower().replace(" ", ""):  # it has a box for everything
-            continue
-        try:
-            font = get_font(findfont([family]))
-        except (OSError, RuntimeError, ValueError):
-            continue
-        if all(font.get_char_index(ord(character)) for character in name):
-            return family
+    fonts = [font for font in fontManager.ttflist if "resort" not in font.name.lower()]  # boxes
+    fonts.sort(key=lambda f: (f.name != _USUAL_FONT, f.style != "normal", f.weight != 400, f.fname))
+    for font in fonts:
+        with suppress(OSError, RuntimeError):
+            if all(get_font(font.fname).get_char_index(ord(character)) for character in name):
+                return Path(font.fname)
     return None
 
 
@@ -42,7 +39,7 @@ def missing_font(item: str) -> list[str]:
         f"No font on this computer can draw {item!r}, so the card has a line to write it on. "
         "For Chinese, Japanese or Korean, install Noto Sans CJK and clear Matplotlib's font cache."
     )
-    return [] if _font_for(_title(item)) else [note]
+    return [] if item.isascii() or _font_for(_title(item)) else [note]
 
 
 def draw_card(wall: pd.DataFrame, item: str, week: str, remarks: list[str]) -> "Figure":
@@ -57,7 +54,7 @@ def draw_card(wall: pd.DataFrame, item: str, week: str, remarks: list[str]) -> "
     figure.get_layout_engine().set(w_pad=0.1, h_pad=0.05)  # type: ignore[call-arg, union-attr]
     font = _font_for(_title(item))
     title = _title(item) if font else "Item: " + "_" * 24
-    top.text(0, 1, title, va="top", size=16, family=[font or _USUAL_FONT], parse_math=False)
+    top.text(0, 1, title, va="top", font=font or _USUAL_FONT, size=16, parse_math=False)
     top.text(0, 0, week, va="bottom", size=10)
     lines = wall.replace(": ", "\n", regex=True).rename_axis("").reset_index()
     table = middle.table(

@@ -95,7 +95,7 @@ def read_item(shop: Shop) -> Item:
         np.where(counted, ours_code, rows.fate.cat.codes), [*earlier, *fates]
     )
 
-    notes = [*sales.notes, *_doubts(sales, name, parts)]
+    notes = [*sales.notes, *_doubts(sales, name, parts, shop.price)]
     if closed := (~traded).sum():
         notes.append(f"Dates not counted, as nothing was sold in opening hours: {closed}.")
     if outside := rows.quantity[counted & ours & ~is_open].sum():
@@ -138,7 +138,7 @@ def _customers(lines: pd.DataFrame, spread_over: float | None) -> Array:
     return (np.arange(units.sum()) + 0.5) * spread_over / max(units.sum(), 1)
 
 
-def _doubts(sales: Sales, name: str, parts: list[str]) -> Iterator[str]:
+def _doubts(sales: Sales, name: str, parts: list[str], price: float) -> Iterator[str]:
     """Ways in which the item's daily sales may not be what they seem."""
     daily, others = sales.daily[parts].sum(axis=1, min_count=1), sales.daily.columns.drop(parts)
     if len(parts) > 1:
@@ -146,6 +146,8 @@ def _doubts(sales: Sales, name: str, parts: list[str]) -> Iterator[str]:
             f"The sizes of {name!r} are added together. For one of them, set item to its name: "
             f"{listed(parts)}."
         )
+    if abs((charged := sales.prices[parts].mean()) - price) > 0.1 * charged:
+        yield f"price = {price:g} is used, but the log's recent price is {charged:,.6g}."
     if not sales.timed:
         yield (
             "Sales have no time of day, or are all at midnight, so there is an opening quantity "

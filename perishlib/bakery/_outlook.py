@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from perishlib._core.errors import InputError
-from perishlib._core.parameters import Array
+from perishlib._core.parameters import Values
 from perishlib._sales.forecast import forecast
 from perishlib._sales.habits import habits
 from perishlib.bakery._item import Item
 from perishlib.bakery._shop import Shop
 from perishlib.models.reorder import ReorderRule
 from perishlib.models.reorder._counts import levels
-from perishlib.models.reorder._setting import MOST_CV, MOST_LEVELS, MOST_SALES
+from perishlib.models.reorder._setting import MOST_CV, MOST_SALES
 
 _DAY = pd.Timedelta(days=1)
 _COMPANIONS = 200  # best sellers, which tell the forecast how the whole shop is doing
@@ -51,7 +51,7 @@ class Outlook:
         self.week = week[week.weekday.isin(days.weekday[days.use != "unused"])]
 
     def _foreseen(
-        self, days: pd.DatetimeIndex, made_on: pd.DatetimeIndex | pd.Timestamp, known: Array = True
+        self, days: pd.DatetimeIndex, made_on: pd.DatetimeIndex | pd.Timestamp, known: Values = True
     ) -> pd.DataFrame:
         demand = self._forecast.of(days, made_on)[:, 0]
         frame = pd.DataFrame({"weekday": days.day_name(), "made_on": made_on}, index=days)
@@ -65,6 +65,15 @@ class Outlook:
         baked = habits(self._sold, days.index, pd.DatetimeIndex(days.made_on))
         whole = {name: np.floor(units[:, 0] + 0.5).astype(int) for name, units in baked.items()}
         return pd.DataFrame(whole, index=days.index)
+
+    def drift(self) -> list[str]:
+        """A caution, if the coming week is forecast to be unlike the last four."""
+        lately, expected = self.habits(self.week).iloc[:, -1].sum(), self.week.expected.sum()
+        caution = (
+            f"Trade is changing: the last four weeks sold {lately:,} a week, and this card expects "
+            f"{expected:,.0f}. Check that against what you know."
+        )
+        return [caution] if abs(lately - expected) > max(0.15 * lately, sqrt(lately), 3) else []
 
     def rates(self, day: pd.Series) -> pd.Series:
         """A day's expected sales per hour, shaped like its weekday lately and a little like all."""
@@ -84,7 +93,7 @@ class Outlook:
             raise InputError(
                 f"The forecast is {mean:,.0f} units a day: the limit is {MOST_SALES:,}."
             )
-        most = _LEVELS if self._timed else MOST_LEVELS  # with no second bake there is little work
+        most = _LEVELS if self._timed else 2 * _LEVELS  # with no second bake there is less work
         basket = max(1, floor(mean / most))
         while True:  # the variance is basket × mean + (cv × mean)²
             spread = sqrt(max(day.sd**2 - basket * mean, 0)) / mean if mean else 0

@@ -30,6 +30,8 @@ class Study:
     ----------
     item : str
         The item as the log spells it.
+    timed : bool
+        Whether the log has times of day. Without them there is no second bake.
     account : DataFrame
         What became of every row of the log: rows, units and the first row number, by fate.
     notes : list of str
@@ -59,8 +61,8 @@ class Study:
     def __init__(self, shop: Shop) -> None:
         item = read_item(shop)
         self._shop, self._item, self._outlook = shop, item, (outlook := Outlook(shop, item))
-        self.item, self.account = item.name, item.account
-        self.notes = item.notes + missing_font(item.name)
+        self.item, self.timed, self.account = item.name, item.timed, item.account
+        self.notes = item.notes + outlook.drift() + missing_font(item.name)
         self.days = item.days.join(outlook.past[["expected", "sd"]])
         self.week, self.counts = outlook.week.drop(columns="made_on"), outlook.counts
 
@@ -146,11 +148,12 @@ class Study:
             use = (
                 "At each time, count the shelf and follow the line. Bake again at most once a day."
             )
-        elif self._item.timed:
+        elif self.timed:
             use = "A second bake does not pay."
         else:
             use = "The log has no times of day, so there is no second bake."
-        return draw_card(self.wall, self.item, week, [use, *self._item.cautions, self.verdict])
+        remarks = [use, *self._item.cautions, *self._outlook.drift(), self.verdict]
+        return draw_card(self.wall, self.item, week, remarks)
 
     def clock(self, time: float) -> str:
         """A time in hours after opening, as the clock shows it."""
@@ -161,7 +164,7 @@ class Study:
         shop = self._shop
         opens, closes = round(60 * shop.opens), round(60 * shop.closes)
         minutes = [m for m in range(opens, closes) if m == opens or m % shop.check_every == 0]
-        best = model.solve(times=[(m - opens) / 60 for m in minutes if self._item.timed])
+        best = model.solve(times=[(m - opens) / 60 for m in minutes if self.timed])
         return best._replace(rule=model.simplify(best.rule))
 
     def _instructions(self, rule: Policy) -> dict[str, str]:

@@ -1,6 +1,9 @@
+import warnings
+
 import pandas as pd
 import pytest
 
+from perishlib import InputWarning
 from perishlib.bakery import Bakery
 
 
@@ -11,6 +14,7 @@ def study(tmp_path):
     def write_and_read(columns, **inputs):
         path = tmp_path / "log.csv"
         pd.DataFrame(columns).to_csv(path, index=False)
-        return Bakery(sales_file=str(path), **inputs).study
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            return Bakery(sales_file=str(path), **inputs).study
 
     return write_and_read

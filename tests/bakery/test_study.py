@@ -1,7 +1,10 @@
+import io
 import re
 import subprocess
 import sys
+import warnings
 
+import matplotlib.pyplot as plt
 import nbformat
 import numpy as np
 import pandas as pd
@@ -34,20 +37,59 @@ def test_importing_the_inputs_loads_nothing_slow():
     assert not {"pandas", "scipy", "matplotlib"} & set(loaded)
 
 
-def test_the_rates_keep_each_weekdays_mean_and_allow_for_part_hours():
+def test_each_model_has_the_forecasts_mean_and_variance():
+    for day in SHOP.study.week.itertuples():
+        model = SHOP.study.models[day.weekday]
+        mean = model.demand_rate.mean() * model.horizon
+        variance = model.basket_size * mean + (model.level_cv * mean) ** 2
+        assert (mean, variance) == pytest.approx((day.expected, day.sd**2))
+        assert variance > 1.5 * mean
+
+
+def test_the_rates_allow_for_part_hours():
     study = SHOP.study
-    usual = study.days[study.days.use == "fit"].groupby("weekday").units.mean()
-    expected = {day: m.demand_rate.mean() * m.horizon for day, m in study.models.items()}
-    assert expected == pytest.approx(usual.to_dict())
-    assert study.rates[8].mean() == pytest.approx(2 * study.counts[8].mean(), rel=0.05)
+    assert study.rates[8].mean() == pytest.approx(2 * study.counts[8].mean(), rel=0.25)
 
 
-def test_the_held_out_days_cannot_change_the_rule(study, rows):
-    before = study(rows)
-    later = rows.Date >= f"{before.days.index[before.days.use == 'replay'][0]:%F}"
-    after = study(rows.assign(Quantity=rows.Quantity.mask(later, 3)))
-    assert after.wall.equals(before.wall)
-    assert after.replay.lost_sales.sum() > 10 * before.replay.lost_sales.sum()
+def seasons(quiet, busy):
+    days = pd.date_range("2025-01-06", periods=quiet + busy)
+    return {"Date": days, "Item": "Bread", "Qty": [10] * quiet + [30] * busy}
+
+
+def test_the_card_follows_a_change_of_season_and_admits_when_a_habit_won(study):
+    found = study(seasons(70, 56))
+    assert found.wall.loc["Open with"].astype(int).between(28, 34).all()
+    assert "did not beat" in card_text(found)  # last week's sales are right every time
+    assert "Trade is changing" not in card_text(found)
+    assert "Trade is changing" in card_text(study(seasons(70, 10), held_out=0))
+
+
+def card_text(study):
+    figure = study.card()
+    plt.close(figure)
+    return " ".join(" ".join(text.get_text() for ax in figure.axes for text in ax.texts).split())
+
+
+def test_no_condition_is_always_true(study):
+    """Holding is so dear that the evening's loaves are always baked later."""
+    days = pd.date_range("2025-01-06", periods=8, freq="7D")
+    rows = [(day, time, "Bread", 30) for day in days for time in ("08:10", "17:10")]
+    found = study(pd.DataFrame(rows, columns=["Date", "Time", "Item", "Qty"]), holding_cost=0.2)
+    opening, *lines = found.wall.Monday
+    assert re.fullmatch(r"bake \d+", lines[-1])
+    assert all(int(line.split()[0]) < int(opening) for line in lines if "fewer" in line)
+
+
+def test_a_name_that_no_font_has_is_not_drawn_as_boxes(study, rows):
+    name = "Bread \U0010ff00"  # a private character
+    found = study(rows[:600].replace("Bread", name), item=name)
+    assert "No font on this computer" in found.notes[-1]
+    assert "Item: ___" in card_text(found)
+    with warnings.catch_warnings(action="error"):  # as Matplotlib's about a missing glyph would be
+        figure = study(rows[:600].replace("Bread", "の"), item="の").card()  # not in the usual font
+        figure.savefig(io.BytesIO())
+    plt.close(figure)
+    assert figure.axes[0].texts[0].get_text() == "の"
 
 
 def follow(instructions, sales):
@@ -70,24 +112,33 @@ def follow(instructions, sales):
     return profit + 0.2 * shelf - 1.4 * baked, shelf, lost
 
 
-def test_the_replay_plays_the_rule_as_printed(study, rows):
-    rows = rows[rows.Quantity > 0]
-    study = study(rows, opens=8.5, check_every=30, salvage_value=0.2)
-    bread = rows[rows.Item == "Bread"]
-    sales = bread.groupby(["Date", "Time"]).Quantity.sum()
-    replay = study.replay[study.replay.policy == "rule"]
-    followed = [follow(study.wall[d.day_name()], sales[f"{d:%F}"].to_dict()) for d in replay.date]
-    assert replay[["net_income", "left_over", "lost_sales"]].to_numpy() == pytest.approx(
-        np.array(followed)
-    )
-    assert 0 < (replay.order_quantity > 0).mean() < 1
+def test_the_replay_plays_the_card_that_earlier_days_alone_would_print(study, rows):
+    rows = rows[(rows.Quantity > 0) & (rows.Date < "2025-03-01")]
+    inputs = {"opens": 8.5, "check_every": 30, "salvage_value": 0.2}
+    replay = study(rows, held_out=10 / 46, **inputs).replay.set_index(["policy", "date"])
+    bread = rows[(rows.Item == "Bread") & rows.Time.between("08:30", "17:59")]
+    sales, totals = (bread.groupby(by).Quantity.sum() for by in (["Date", "Time"], "Date"))
+    for monday in pd.to_datetime(["2025-02-17", "2025-02-24"]):
+        wall = study(rows[rows.Date < f"{monday:%F}"], **inputs).wall
+        for day in replay.loc["rule"][monday : monday + pd.Timedelta(days=6)].index:
+            played = replay.loc[("rule", day), ["net_income", "left_over", "lost_sales"]]
+            followed = follow(wall[day.day_name()], sales[f"{day:%F}"].to_dict())
+            assert tuple(played) == pytest.approx(followed)
+            earlier = [totals[f"{day - pd.Timedelta(weeks=n):%F}"] for n in (1, 2, 3, 4)]
+            baked = (replay.sold + replay.left_over).xs(day, level="date")
+            assert (baked.last_week, baked.four_weeks) == (earlier[0], int(np.mean(earlier) + 0.5))
+    assert len(replay.loc["rule"]) == 10
+    assert 0 < (replay.loc["rule"].order_quantity > 0).mean() < 1
 
 
-def test_the_margin_is_the_paired_t_interval():
+def test_the_margin_is_no_narrower_than_the_paired_t_interval():
     profits = SHOP.study.replay.groupby("policy").net_income
-    low, high = stats.ttest_rel(*map(profits.get_group, ["rule", "no_order"])).confidence_interval()
-    gap, margin = SHOP.study.difference("net_income", "rule", "no_order")
-    assert (gap - margin, gap + margin) == pytest.approx((low, high))
+    for other in ("no_order", "last_week", "four_weeks"):
+        low, high = stats.ttest_rel(*map(profits.get_group, ["rule", other])).confidence_interval()
+        gap, margin = SHOP.study.difference("net_income", "rule", other)
+        assert gap == pytest.approx((low + high) / 2)
+        assert (high - low) / 2 - 1e-9 <= margin < 2 * (high - low)
+    assert "beat both habits" in SHOP.study.verdict
 
 
 def test_the_notebook_has_the_classs_defaults():

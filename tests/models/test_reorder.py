@@ -3,11 +3,11 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.stats import poisson
+from scipy.stats import gamma, poisson
 
-from perishlib import EmergencyOrder, InputError, ReorderRule
+from perishlib import InputError, ReorderRule
 from perishlib.checks.reorder import play, simulate
 from perishlib.models.reorder import Policy, _shelf
 from perishlib.papers.emergency_order import EXAMPLE
@@ -49,7 +49,7 @@ def test_the_time_step_converges_at_first_order():
 @pytest.mark.parametrize("changes", [{}, {"initial_stock": 5, "holding_cost": 0.1}])
 def test_the_fixed_plan_at_a_constant_rate_is_the_papers_model(changes):
     model = PAPER.replace(**changes)
-    best = EmergencyOrder(**model._values()).solve()
+    best = EXAMPLE.replace(**changes).solve()
     plan = model.solve(times=[best.order_time]).fixed_plan
     assert plan.net_income == pytest.approx(best.net_income, rel=1e-9)
     assert plan.quantities.max() == best.order_quantity
@@ -61,6 +61,47 @@ def test_a_simulation_agrees_with_every_policy(model):
     for policy in [*policies, model.simplify(policies.rule)]:
         mean, error = simulate(model, policy, days=2500)
         assert mean == pytest.approx(policy.net_income, abs=4 * error)
+
+
+VARYING = RUSH.replace(level_cv=0.4)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [VARYING, VARYING.replace(initial_stock=6), FAST.replace(level_cv=0.2, basket_size=15)],
+)
+def test_a_simulation_agrees_on_days_that_vary(model):
+    policies = model.solve(8)
+    for policy in [*policies, model.simplify(policies.rule)]:
+        mean, error = simulate(model, policy, days=2500)
+        assert mean == pytest.approx(policy.net_income, abs=4 * error)
+
+
+@settings(max_examples=15)
+@given(scenarios)
+def test_days_that_hardly_vary_are_poisson(model):
+    known, learnt = incomes(model, 6), incomes(model.replace(level_cv=1e-9), 6)
+    assert learnt[:2] == pytest.approx(known[:2], rel=1e-4, abs=1e-3)
+    assert learnt[1] - 1e-3 <= learnt[2] <= known[2] + 1e-3
+
+
+def test_a_single_order_on_a_varying_day_is_the_mean_over_its_levels():
+    chances, weights = np.polynomial.legendre.leggauss(60)
+    best = VARYING.solve(1).no_order
+    poisson_days = [
+        RUSH.replace(demand_rate=level * RUSH.demand_rate, initial_stock=best.initial_stock)
+        for level in gamma.ppf((chances + 1) / 2, 0.4**-2, scale=0.4**2)
+    ]
+    income = weights / 2 @ [day.solve(1).no_order.net_income for day in poisson_days]
+    assert best.net_income == pytest.approx(income - RUSH.unit_cost * best.initial_stock, rel=1e-4)
+
+
+def test_the_search_finds_the_best_opening_on_a_varying_day():
+    profits = [
+        VARYING.replace(initial_stock=r).solve(6).rule.net_income - RUSH.unit_cost * r
+        for r in range(VARYING.solve(1).no_order.initial_stock + 3)
+    ]
+    assert VARYING.solve(6).rule.net_income == pytest.approx(max(profits))
 
 
 def test_the_rule_matches_an_exhaustive_search():
@@ -187,6 +228,9 @@ def test_a_rule_can_be_read_and_drawn():
         ({"price": [1, 2]}, "price: must be a single number"),
         ({"price": 1e308}, "prices and costs"),
         ({"initial_stock": 1.5}, "initial_stock"),
+        ({"level_cv": 1}, "level_cv"),
+        ({"basket_size": 2}, "initial_stock = 13: must be a multiple"),
+        ({"level_cv": 0.3, "demand_rate": 50}, "basket_size = 1: must be larger"),
         ({"salvage_value": 2.5}, "salvage_value"),
         ({"salvage_value": 2, "holding_cost": 0}, "salvage_value"),
     ],

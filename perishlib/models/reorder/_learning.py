@@ -87,7 +87,7 @@ class Looks:
         return self._policy(opening, option[0], kept, orders)
 
     def _worths(self, times: Array) -> list[Array]:
-        """At each time: by the count so far and by m, what the units before m earn, less their cost.
+        """At each time: by the count so far and by m, what the units before m earn over their cost.
 
         A unit earns the price less its `loss`, which is nothing once its customer has come.
         """

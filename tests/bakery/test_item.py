@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from perishlib import InputError
+from perishlib import InputError, InputWarning
 from perishlib._core.values import checked_scenario
 from perishlib.bakery import Bakery
 
@@ -48,8 +48,7 @@ def test_a_trading_day_without_the_item_is_zero_and_a_closed_day_is_not(study):
     rows = shop(21, ("2024-01-01", "10:30", "Bread", 6), item="Tea")
     rows.loc[14, "Time"] = "01:00"
     found = study(rows, held_out=0)
-    assert found.rates.sum(axis=1)[["Monday", "Tuesday"]].tolist() == [3, 0]
-    assert found.wall.loc["Open with", "Tuesday"] == "0"
+    assert found.days.units.tolist() == [6] + [0] * 19
     assert "nothing was sold in opening hours: 1" in " ".join(found.notes)
 
 
@@ -60,6 +59,35 @@ def test_weekdays_never_or_rarely_traded_get_no_rule(study):
     assert found.account.rows["Set aside: weekday seen too rarely"] == 1
     assert "Monday: the shop never traded" in found.notes[-2]
     assert "Tuesday: fewer than 2 days" in found.notes[-1]
+
+
+def test_daily_totals_give_an_opening_quantity(study):
+    mondays = pd.date_range("2025-03-17", periods=3, freq="7D")
+    found = study({"Date": mondays, "Sold": [20, 24, 22]}, item="Rye")
+    assert (found.item, found.days.units.tolist()) == ("Rye", [20, 24, 22])
+    assert found.wall.index.tolist() == ["Open with"]
+    assert 20 <= int(found.wall.at["Open with", "Monday"]) <= 25
+
+
+def test_fractions_add_up_and_a_refund_undoes_the_last_sales(study):
+    lines = [("09:00", 0.4), ("10:00", 0.4), ("11:00", 20), ("11:01", -18), ("12:00", 1.2)]
+    found = study(shop(14, *(("2024-01-01", time, "Bread", n) for time, n in lines)))
+    assert found.customers("2024-01-01").tolist() == [2, 2, 3, 3, 4]
+
+
+def test_stores_and_sizes_can_be_had_apart_and_are_pointed_out_together(tmp_path):
+    kinds = [("Quay", "Small", 1), ("Quay", "Large", 2), ("Hill", "Small", 4)]
+    rows = pd.concat(shop(14).assign(Store=store, Size=size, Qty=n) for store, size, n in kinds)
+    rows.rename(columns={"Item": "Ware"}).assign(Price=2).to_csv(tmp_path / "log.csv", index=False)
+    both = Bakery(sales_file=str(tmp_path / "log.csv"), columns="item=Ware")
+    with pytest.warns(InputWarning) as caught:
+        assert set(both.study.days.units) == {7}
+        assert set(both.replace(item="bread (small)").study.days.units) == {5}
+        assert set(both.replace(where="Store=Hill").study.days.units) == {4}
+    said = " ".join(str(warning.message) for warning in caught)
+    assert "--where Store=Quay" in said
+    assert "'Bread (Large)', 'Bread (Small)'" in said
+    assert "price = 3.5 is used, but the log's recent price is 2" in said
 
 
 def test_a_log_too_short_to_hold_days_out_is_fitted_whole(study):

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from perishlib import InputError
-from perishlib.bakery import Bakery
+from perishlib._sales.sales import read_sales
 
 
 def trading(start="2024-10-20", days=70, every="D"):
@@ -14,9 +14,14 @@ def trading(start="2024-10-20", days=70, every="D"):
 MOMENTS = trading()
 
 
-def moments_of(study):
-    hours = [(day, 8 + hour) for day in study.days.index for hour in study.customers(day)]
-    return [(day + pd.Timedelta(hours=hour)).round("s") for day, hour in hours]
+def read(columns, **options):
+    return read_sales(
+        pd.DataFrame(columns).reset_index(drop=True).rename(lambda i: i + 2), **options
+    )
+
+
+def moments_of(sales):
+    return sorted(sales.rows.moment)
 
 
 def log(moments, layout="%Y-%m-%d %H:%M"):
@@ -43,64 +48,78 @@ def swapped(moments):
         "%a %dth %B %Y %H:%M",
     ],
 )
-def test_every_spelling_gives_the_same_moments(study, layout):
-    assert moments_of(study(log(MOMENTS, layout))) == list(MOMENTS)
+def test_every_spelling_gives_the_same_moments(layout):
+    assert moments_of(read(log(MOMENTS, layout))) == list(MOMENTS)
 
 
 @pytest.mark.parametrize(
     ("date", "time"),
     [("%d/%m/%Y", "%I:%M %p"), ("%F 00:00:00", "1899-12-30 %T"), ("%A", "%F %T")],
 )
-def test_two_columns(study, date, time):
+def test_two_columns(date, time):
     columns = {"Date": MOMENTS.strftime(date), "Time": MOMENTS.strftime(time), "Item": "Bread"}
-    assert moments_of(study(columns)) == list(MOMENTS)
+    assert moments_of(read(columns)) == list(MOMENTS)
+
+
+@pytest.mark.parametrize("text", ["3 févr. 2025", "3. Februar 2025", "3 de febrero de 2025"])
+def test_months_in_other_languages(text):
+    assert moments_of(read({"Date": [f"{text} 09:59"], "Item": "Pain"})) == [
+        pd.Timestamp("2025-02-03 09:59")
+    ]
+
+
+def test_one_export_settles_the_order_of_dates_in_another():
+    parts = [
+        log(part, "%d/%m/%Y %R") for part in (trading("2024-03-01", 7), trading("2024-03-08", 7))
+    ]
+    assert moments_of(read_sales(parts)) == list(trading("2024-03-01", 14))
 
 
 def test_a_workbook_with_typed_dates_and_times(tmp_path):
     path = tmp_path / "log.xlsx"
     columns = {"Date": MOMENTS.date, "Time": MOMENTS.time, "Product": "Bread"}
     pd.DataFrame(columns).to_excel(path, index=False, startrow=2)
-    assert moments_of(Bakery(sales_file=str(path)).study) == list(MOMENTS)
+    assert moments_of(read_sales(path)) == list(MOMENTS)
 
 
 @pytest.mark.parametrize("written_in", ["UTC", "Europe/London", "Asia/Kolkata", "America/Halifax"])
-def test_zoned_times_are_put_on_the_shops_clock(study, written_in):
+def test_zoned_times_are_put_on_the_shops_clock(written_in):
     zoned = log(MOMENTS.tz_localize("Europe/London").tz_convert(written_in), "%FT%T%z")
-    assert moments_of(study(zoned, time_zone="Europe/London")) == list(MOMENTS)
+    assert moments_of(read(zoned, time_zone="Europe/London")) == list(MOMENTS)
 
 
-def test_zoned_times_need_the_shops_zone(study):
+def test_zoned_times_need_the_shops_zone():
     with pytest.raises(InputError, match="row 2 carries a time zone"):
-        study(log(MOMENTS, "%FT%TZ"))
+        read(log(MOMENTS, "%FT%TZ"))
     with pytest.raises(InputError, match="Did you mean 'Europe/London'"):
-        study(log(MOMENTS, "%FT%TZ"), time_zone="Europe/Londn")
+        read(log(MOMENTS, "%FT%TZ"), time_zone="Europe/Londn")
 
 
-def test_ambiguous_dates_are_not_guessed(study):
+def test_ambiguous_dates_are_not_guessed():
     moments = trading("2024-03-01", 12)
     with pytest.raises(InputError, match="3 January 2024 or 1 March 2024"):
-        study(log(moments, "%d/%m/%Y %R"))
-    assert moments_of(study(log(moments, "%d/%m/%Y %R"), date_order="day-first")) == list(moments)
+        read(log(moments, "%d/%m/%Y %R"))
+    assert moments_of(read(log(moments, "%d/%m/%Y %R"), date_order="day-first")) == list(moments)
 
 
 @pytest.mark.parametrize("year", ["%Y", "%y"])
-def test_mixed_orders_are_refused(study, year):
+def test_mixed_orders_are_refused(year):
     parts = log(MOMENTS[:70], f"%d/%m/{year} %R"), log(MOMENTS[70:], f"%m/%d/{year} %R")
     with pytest.raises(
         InputError, match=r"mix orders.*row 72 is not day-first.*row 2 is not month"
     ):
-        study(pd.concat(parts))
+        read(pd.concat(parts))
 
 
-def test_a_date_order_that_does_not_fit_is_refused(study):
+def test_a_date_order_that_does_not_fit_is_refused():
     with pytest.raises(InputError, match=r"do not fit date_order: '20/10/2024' in row 2"):
-        study(log(MOMENTS, "%d/%m/%Y %R"), date_order="month-first")
+        read(log(MOMENTS, "%d/%m/%Y %R"), date_order="month-first")
 
 
 @pytest.mark.parametrize("layout", ["%R", "45000.5", "%F 25:00", "1/1/99999999999999999 %R"])
-def test_a_log_without_dates_and_times_is_refused(study, layout):
+def test_a_log_without_dates_and_times_is_refused(layout):
     with pytest.raises(InputError, match="no readable date and time of day in 140 of its 140"):
-        study(log(MOMENTS, layout))
+        read(log(MOMENTS, layout))
 
 
 ARRANGEMENTS = {
@@ -125,36 +144,36 @@ ARRANGEMENTS = {
     ],
     ids=["ten weeks", "six weeks", "a year", "market days", "three seasons"],
 )
-def test_honest_logs_pass_in_any_order(study, moments, arrange):
-    assert moments_of(study(arrange(log(moments, "%d/%m/%Y %R")))) == list(moments)
+def test_honest_logs_pass_in_any_order(moments, arrange):
+    assert moments_of(read(arrange(log(moments, "%d/%m/%Y %R")))) == list(moments)
 
 
 @pytest.mark.parametrize("arrange", ARRANGEMENTS.values(), ids=ARRANGEMENTS)
-def test_swapped_dates_are_caught_and_repaired_in_any_order(study, arrange):
+def test_swapped_dates_are_caught_and_repaired_in_any_order(arrange):
     damaged = arrange(log(swapped(MOMENTS)))
     with pytest.raises(InputError, match=r"look swapped.*back in 44 rows"):
-        study(damaged)
-    repaired = study(damaged, swapped_dates="repair")
+        read(damaged)
+    repaired = read(damaged, swapped_dates="repair")
     assert moments_of(repaired) == list(MOMENTS)
     assert "swapped back in 44 rows" in repaired.notes[1]
 
 
-def test_in_a_whole_year_only_the_order_of_rows_or_tickets_shows_a_swap(study):
+def test_in_a_whole_year_only_the_order_of_rows_or_tickets_shows_a_swap():
     damaged = log(swapped(trading("2024-01-01", 366)))
     with pytest.raises(InputError, match="in the file's order"):
-        study(damaged)
+        read(damaged)
     damaged["Receipt no."] = [f"R{n}" for n in damaged.index]
     with pytest.raises(InputError, match="in ticket order"):
-        study(damaged.sort_values("Timestamp"))
+        read(damaged.sort_values("Timestamp"))
 
 
-def test_a_partial_swap_is_caught_and_not_repaired(study):
+def test_a_partial_swap_is_caught_and_not_repaired():
     damaged = log(MOMENTS[:70].append(swapped(MOMENTS[70:])))
     with pytest.raises(InputError, match="cannot be repaired"):
-        study(damaged, swapped_dates="repair")
+        read(damaged, swapped_dates="repair")
 
 
-def test_repair_leaves_honest_dates_alone_and_keep_trusts_any(study):
-    assert moments_of(study(log(MOMENTS), swapped_dates="repair")) == list(MOMENTS)
-    kept = study(log(swapped(MOMENTS)), swapped_dates="keep")
+def test_repair_leaves_honest_dates_alone_and_keep_trusts_any():
+    assert moments_of(read(log(MOMENTS), swapped_dates="repair")) == list(MOMENTS)
+    kept = read(log(swapped(MOMENTS)), swapped_dates="keep")
     assert moments_of(kept) == sorted(swapped(MOMENTS))
