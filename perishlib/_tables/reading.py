@@ -32,7 +32,7 @@ __all__ = [
 ]  # fmt: skip
 
 MAX_BYTES = 10**9  # of a text file that is read a chunk at a time; half that of a workbook
-MAX_BYTES_HELD = 250 * 10**6  # of files that are held in memory together
+MAX_BYTES_HELD = 200 * 10**6  # of files that are held in memory together
 MAX_CELLS_HELD = 60 * 10**6  # in one of them; a blank cell takes memory but may take no bytes
 
 Readable: TypeAlias = str | PathLike[str] | pd.DataFrame

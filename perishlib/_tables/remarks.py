@@ -19,7 +19,7 @@ _LIMITS = re.compile(
 )
 _LABELS = re.compile(r"(?i)(code|sku|ean|upc|gtin|plu|(?<![a-z])(id|no|nr|number|ref))\W*$")
 _PERIODS = {
-    "hour": "hour|hourly",
+    "hour": "hours?|hourly",
     "day": "days?|daily",
     "week": "weeks?|weekly|wk",
     "month": "months?|monthly",
@@ -50,18 +50,33 @@ def remarks(
     if unused:
         yield f"The model has no use for {listed(unused)}, so the advice takes no account of that."
 
-    periods = {
-        period: header
-        for name, header in columns.items()
-        for period, pattern in _PERIODS.items()
-        if name not in fixed and re.search(rf"(?i)(?<![a-z])({pattern})(?![a-z])", str(header))
-    }
-    if len(set(periods.values())) > 1:
-        counts = " and ".join(f"{header!r} in {period}s" for period, header in periods.items())
+    yield from _units_of_time(inputs, {n: h for n, h in columns.items() if n not in fixed})
+
+
+def _units_of_time(inputs: type[Inputs], columns: Mapping[str, Any]) -> Iterator[str]:
+    """Headers that name another unit of time than their parameter does, or than each other."""
+    free = {}
+    for name, header in columns.items():
+        unit = inputs._parameters()[name].unit
+        said, meant = _periods(header), _periods(unit)
+        if said and meant and not set(said) & set(meant):
+            yield f"Column {header!r} counts in {said[0]}s, but is read as {name} in {unit}."
+        elif len(said) == 1 and not meant:
+            free[said[0]] = header
+    if len(free) > 1:
+        counts = " and ".join(f"{header!r} in {period}s" for period, header in free.items())
         yield (
             f"The columns count time differently: {counts}. Nothing is converted, so the advice "
             "is wrong unless all rates and times share one unit."
         )
+
+
+def _periods(text: Any) -> list[str]:
+    return [
+        period
+        for period, pattern in _PERIODS.items()
+        if re.search(rf"(?i)(?<![a-z])({pattern})(?![a-z])", str(text))
+    ]
 
 
 def _holds_amounts(header: Any, cells: pd.Series) -> bool:

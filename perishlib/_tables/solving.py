@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
@@ -92,11 +93,10 @@ def solve_chunks(
     errors, solved, joint = RowErrors(), 0, model._items_share_last_axis
     for cells, values in [scenarios.whole(errors)] if joint else scenarios.chunks(errors):
         parts = []
-        for rows, given in _pieces(model, values):
-            given |= scenarios.fixed
+        for rows, texts in _pieces(model, values):
             # Where each row is slow, a table that will be refused anyway is only checked.
             doomed = bool(errors.count) and not skip_bad_rows and model._block_size == 1
-            parts += _solve(model, rows, given, cells.index, errors, only_check=doomed)
+            parts += _solve(model, rows, texts, scenarios.fixed, cells.index, errors, doomed)
             progress(len(rows))
         if skip_bad_rows or not errors.count:
             empty = pd.DataFrame(columns=[*model._outputs, "note"])
@@ -134,13 +134,14 @@ def _pieces(
         shared = {name: alike.pop(name).iloc[0] for name in texts if name in alike}
         size = len(alike) if model._items_share_last_axis else max(4, model._block_size)
         for start in range(0, len(alike), size):
-            yield alike.iloc[start : start + size], dict(shared)
+            yield alike.iloc[start : start + size], shared
 
 
 def _solve(
     model: type[Model],
     rows: pd.DataFrame,
-    given: Mapping[str, Any],
+    texts: Mapping[str, str],
+    fixed: Mapping[str, Any],
     labels: pd.Index,
     errors: RowErrors,
     only_check: bool,
@@ -148,26 +149,32 @@ def _solve(
     """The results of the rows that have one, by position."""
     while len(rows):
         try:
-            scenario = model(**{name: rows[name].to_numpy() for name in rows}, **given)
+            scenario = model(**{name: rows[name].to_numpy() for name in rows}, **texts, **fixed)
             if only_check:
                 break
             result = scenario.solve()
         except InputError as error:
-            rows = rows[~_blame(error, labels[rows.index], errors)]
+            rows = rows[~_blame(error, labels[rows.index], texts, errors)]
         else:
             return [pd.DataFrame({**result, "note": result.note}, index=rows.index)]
     return []
 
 
-def _blame(error: InputError, labels: pd.Index, errors: RowErrors) -> np.ndarray:
+def _blame(
+    error: InputError, labels: pd.Index, texts: Mapping[str, str], errors: RowErrors
+) -> np.ndarray:
     """Record an error against the rows that caused it, and return their mask."""
-    if not error._problems or any(p.where.shape != labels.shape for p in error._problems):
+    problems = [
+        replace(p, where=np.broadcast_to(p.where, labels.shape)) if p.name in texts else p
+        for p in error._problems
+    ]
+    if not problems or any(p.where.shape != labels.shape for p in problems):
         raise error  # no row is at fault
     names = labels.tolist()
-    for problem in error._problems:
+    for problem in problems:
         for i in np.flatnonzero(problem.where).tolist():
             errors.add(names[i], problem.describe((i,)))
-    return np.any([problem.where for problem in error._problems], axis=0)
+    return np.any([problem.where for problem in problems], axis=0)
 
 
 def _note_expiry(results: pd.DataFrame, cells: pd.DataFrame, scenarios: Scenarios) -> None:

@@ -120,6 +120,13 @@ def test_headers_that_count_time_differently_are_doubted(solve):
         solve("Sold per day,Annual storage\n20,1\n", *columns, columns=columns)
 
 
+def test_a_weekly_column_for_a_daily_parameter_is_doubted():
+    frame = pd.DataFrame({"Weekly sales": [2], "Life (days)": 1, "price": 3, "unit_cost": 1})
+    columns = {"demand_rate": "Weekly sales", "shelf_life": "Life (days)"}
+    with pytest.warns(InputWarning, match="'Weekly sales' counts in weeks.*units / day"):
+        solve_table("shelf-life", frame, columns=columns, lead_time=0)
+
+
 def test_on_request_the_good_rows_are_solved_and_the_bad_listed(solve):
     text = "code,demand_rate,holding_cost_low\nA,10,\nB,0,\nC,20,\nD,1,9\nE,1,2,3\n"
     with pytest.raises(InputError, match=r"3 problems \(--skip-bad-rows"):

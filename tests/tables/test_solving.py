@@ -97,3 +97,11 @@ def test_text_that_starts_like_a_formula_stays_text(tmp_path):
     assert pd.read_csv(tmp_path / "out.csv").code.tolist() == [f"'{text}" for text in TEXTS[:4]]
     cells = openpyxl.load_workbook(tmp_path / "out.xlsx").active["A"][1:]
     assert [(cell.data_type, cell.value) for cell in cells] == [("s", text) for text in TEXTS[:4]]
+
+
+def test_a_text_parameter_is_each_rows_own_and_so_is_its_fault():
+    goods = {"demand_rate": 2, "shelf_life": 2, "lead_time": 0, "price": 3, "unit_cost": 1}
+    frame = pd.DataFrame({"stock_by_days_left": ["1 2 3", None, "0 9"]})
+    with pytest.warns(InputWarning, match="row 0: stock_by_days_left = '1 2 3'"):
+        solved = solve_table("shelf-life", frame, skip_bad_rows=True, **goods)
+    assert solved.order_today[1] > solved.order_today[2] == 0
