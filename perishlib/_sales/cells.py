@@ -1,6 +1,7 @@
 """What a log's cells say about a sale: whether it stands, and at what price."""
 
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -24,29 +25,37 @@ def says(column: pd.Series, words: Collection[str]) -> pd.Series:
     return each(column, lambda cell: headers.plain(str(cell)) in words)
 
 
+def blanked(column: pd.Series) -> pd.Series:
+    return column.mask(says(column, headers.BLANK), "")
+
+
+def numbers(table: Table, header: str) -> pd.Series:
+    """A column's numbers, with NaN for a blank, NA or a dash."""
+    return replace(table, cells=blanked(table.cells[header]).to_frame()).numbers(header)
+
+
 def numbers_or_none(table: Table, header: str) -> pd.Series | None:
     try:
-        return table.numbers(header)
+        return numbers(table, header)
     except InputError:
         return None
 
 
-def marks(table: Table, roles: dict[str, str], words: Collection[str]) -> dict[str, pd.Series]:
+def marks(table: Table, names: list[str], words: Collection[str]) -> dict[str, pd.Series]:
     """The rows that hold one of these words, by the column that holds it."""
-    spare = [name for name in table.cells if name not in roles.values()]
-    statuses = [name for name in spare if table.cells[name].nunique() <= _FEW]
+    statuses = [name for name in names if table.cells[name].nunique() <= _FEW]
     found = {name: says(table.cells[name], words) for name in statuses}
     return {name: rows for name, rows in found.items() if rows.any()}
 
 
-def unit_prices(table: Table, header: str, items: pd.Series, quantity: pd.Series) -> pd.Series:
+def unit_prices(table: Table, header: str, rows: pd.DataFrame) -> pd.Series:
     """The price of one unit, whether the column holds that or the total of the line.
 
     An item's unit price hardly varies, which shows which it is. Failing that, the header does.
     """
-    written = table.numbers(header).abs().replace(0, np.nan)
-    divided = written / quantity.abs().replace(0, np.nan)
-    known, codes = divided.notna(), pd.factorize(items)[0]
+    written = numbers(table, header).abs().replace(0, np.nan)
+    divided = written / rows.quantity.abs().replace(0, np.nan)
+    known, codes = divided.notna(), pd.factorize(rows["item"])[0]
     as_unit, as_total = (
         (logs - logs.groupby(codes).transform("median")).abs().sum()
         for logs in (np.log(written.where(known)), np.log(divided))

@@ -50,8 +50,11 @@ def _repeated(rows: pd.DataFrame) -> pd.Series:
     again = rows[same].assign(nth=nth).duplicated()
     days = again.groupby([rows.day, rows.file]).agg(["sum", "size"])
     earlier = (days["size"] - days["sum"]).groupby("day").cumsum() - (days["size"] - days["sum"])
-    whole = days["sum"] == np.minimum(days["size"], earlier)
-    again &= whole.reindex(pd.MultiIndex.from_frame(rows[["day", "file"]])).to_numpy()
+    whole = (days["sum"] == np.minimum(days["size"], earlier))[earlier > 0]
+    whole &= whole.groupby("file").transform("mean") >= 0.5  # or else it is two shops, and chance
+    again &= whole.reindex(
+        pd.MultiIndex.from_frame(rows[["day", "file"]]), fill_value=False
+    ).to_numpy()
     return again.reindex(shared.index, fill_value=False)
 
 

@@ -23,8 +23,8 @@ _SPELLINGS = {
     "price": """unit price, price each, price per unit, lineitem price, item price, price, preis,
         prix, precio""",
     "variant": "variant, variation, item variation, variant title, price point name, size",
-    "store": """store, store name, store location, store id, location, location name, shop, branch,
-        outlet, filiale, magasin""",
+    "store": """store, store name, store location, store id, store number, store nbr, location,
+        location name, shop, shop name, branch, branch name, outlet, site, filiale, magasin""",
     "ticket": f"{_TICKETS}, réf transaction, transaktionsnummer",
     "void": "void, voided, is void, cancelled, canceled, cancelled at, canceled at, deleted",
     "left_over": "left over, leftovers, unsold, waste, wasted",
@@ -46,7 +46,9 @@ ROLES["price"] += TOTALS
 VOIDED = _listed("""void, voided, cancelled, canceled, deleted, refunded, failed, declined,
     annulé, storniert""")
 REVERSAL = _listed("refund, return, remboursement, rückerstattung, erstattung, reembolso, storno")
-NO = ("", *_listed("0, 0.0, false, no, n, f, none, null, nan, n/a, -, non, nein, falsch, faux"))
+BLANK = ("", *_listed("na, n/a, nan, null, none, -, –"))
+NO = (*BLANK, *_listed("0, 0.0, false, no, n, f, non, nein, falsch, faux"))
+NO_VARIANT = ("", "regular", "default title")  # what Square and Shopify call the only one
 NO_ITEM = ("", *_listed("none, total, subtotal, grand total"))
 
 # A header made of only these words is not an item's, in a table with a column per item.
@@ -60,8 +62,9 @@ _BESIDE_ITEMS = """a all amount at avg bank c change cloud clouds closed code co
 
 
 def plain(text: str) -> str:
-    """Text without the differences of case and spacing that a reader would not see as one."""
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    """Text without the differences of case, spacing and a full stop that a reader would ignore."""
+    spaced = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    return spaced.rstrip(". ") or spaced
 
 
 def beside_items(header: str) -> bool:

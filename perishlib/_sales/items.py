@@ -1,12 +1,13 @@
 """Items' names: one spelling each, sizes apart, and the way from a typed name to the log's."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import pandas as pd
 
 from perishlib._core.errors import InputError, did_you_mean
 from perishlib._sales.cells import each
-from perishlib._sales.headers import NO_ITEM
+from perishlib._sales.headers import NO_ITEM, NO_VARIANT
 from perishlib._sales.headers import plain as item_key
 
 __all__ = ["find_item", "item_key", "named"]
@@ -19,7 +20,8 @@ def named(items: pd.Series, variants: pd.Series) -> tuple[pd.Series, dict[str, l
         ["item", "variant"], observed=True
     )
     pairs = codes.size().index
-    counts = pairs.get_level_values("item").value_counts()
+    kinds = {(item, "" if item_key(size) in NO_VARIANT else size) for item, size in pairs}
+    counts = Counter(item for item, _ in kinds)
     names = [f"{item} ({size})" if size and counts[item] > 1 else item for item, size in pairs]
     sizes: dict[str, list[str]] = {}
     for (item, _), name in zip(pairs, names, strict=True):

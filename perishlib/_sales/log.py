@@ -28,6 +28,7 @@ class Log:
         found = {role: table.role(role, *names) for role, names in headers.ROLES.items()}
         self.roles = {role: header for role, header in found.items() if header}
         self.notes: list[str] = []
+        self._used: list[str] = []  # columns that are read, but have no role
         self.dates, self.clocks = self._when()
         self.timed = not self.clocks.seconds.dropna().isin(_NO_TIME).all()
         self.currency = cells.currency(table.cells[found["price"]]) if found["price"] else ""
@@ -35,51 +36,60 @@ class Log:
     def rows(self, date_order: str, swapped_dates: str, time_zone: str | None) -> pd.DataFrame:
         """A row per line, or per filled cell if there is a column per item, by row number."""
         table, roles = self.table, self.roles
-        rows = pd.DataFrame({"moment": self._moments(date_order, swapped_dates, time_zone)})
-        rows = rows.assign(**{r: table.text(roles[r]) for r in ("variant", "store") if r in roles})
+        rows = self._marks().assign(moment=self._moments(date_order, swapped_dates, time_zone))
+        texts = [role for role in ("item", "variant", "store") if role in roles]
+        rows = rows.assign(**{role: table.text(roles[role]) for role in texts})
+        if "item" in roles:
+            rows["quantity"] = self._quantities(rows)
+        else:
+            rows = self._lengthened(rows)
+        rows["quantity"] = rows.quantity.mask(rows.reverses, -rows.quantity.abs())
         if "left_over" in roles:
-            rows["left_over"] = table.numbers(roles["left_over"])
+            rows["left_over"] = cells.numbers(table, roles["left_over"])
         if "sold_out" in roles:
             rows["sold_out"] = ~cells.says(table.cells[roles["sold_out"]], headers.NO)
-        voided, reverses = (
-            cells.marks(table, roles, w) for w in (headers.VOIDED, headers.REVERSAL)
-        )
-        used = {*voided, *reverses}
-        if "void" in roles:
-            voided[roles["void"]] = ~cells.says(table.cells[roles["void"]], headers.NO)
-        for name, meaning, marked in ("void", "voided", voided), ("reverses", "refunds", reverses):
+        if "price" in roles:
+            try:
+                rows["price"] = cells.unit_prices(table, roles["price"], rows)
+            except InputError:
+                self.notes.append(f"No price is used: {roles.pop('price')!r} is not all numbers.")
+        shown = ", ".join(f"{role} from {header!r}" for role, header in roles.items())
+        unused = f" Not used: {listed(spare, 12)}." if (spare := self._spare()) else ""
+        self.notes.insert(0, f"Read {shown}.{unused}")
+        return rows
+
+    def _spare(self) -> list[str]:
+        return [
+            name for name in self.table.cells if name not in {*self._used, *self.roles.values()}
+        ]
+
+    def _marks(self) -> pd.DataFrame:
+        """Whether each row is marked as `void`, and whether it `reverses` a sale."""
+        table, flag = self.table, self.roles.get("void")
+        statuses = [*self._spare(), *filter(None, [flag])]
+        voided = cells.marks(table, statuses, headers.VOIDED)
+        if table.selection.columns.get("void") == ("",):
+            voided = {}
+        elif flag and flag not in voided:
+            voided[flag] = ~cells.says(table.cells[flag], headers.NO)
+        refunds = cells.marks(table, statuses, headers.REVERSAL)
+        rows = pd.DataFrame(index=table.cells.index)
+        for name, meaning, marked in ("void", "voided", voided), ("reverses", "refunds", refunds):
             rows[name] = pd.DataFrame(marked, index=rows.index).any(axis=1)
             if marking := [header for header, found in marked.items() if found.any()]:
                 self.notes.append(f"Rows marked in {listed(marking)} are taken as {meaning}.")
+                self._used += marking
+        return rows
 
-        spare = [name for name in table.cells if name not in {*used, *roles.values()}]
-        if "item" in roles:
-            rows["item"] = table.text(roles["item"])
-            rows["quantity"] = self._quantities(rows, spare)
-        else:
-            items = item_columns(table, roles, spare, rows[rows.moment.notna()])
-            rows, notes = lengthened(table, items, rows, self.timed)
-            self.notes += [
-                f"Each of these columns is taken as an item: {listed(items, 30)}.",
-                *notes,
-            ]
-            used |= set(items)
-            for role in ("price", "left_over", "sold_out") if len(items) > 1 else ():
-                if role in roles:  # it cannot say which item it is about
-                    spare.append(roles.pop(role))
-                    rows = rows.drop(columns=role, errors="ignore")
-        rows["quantity"] = rows.quantity.mask(rows.reverses, -rows.quantity.abs())
-        if "price" in roles:
-            try:
-                rows["price"] = cells.unit_prices(
-                    table, roles["price"], rows["item"], rows.quantity
-                )
-            except InputError:
-                self.notes.append(f"No price is used: {roles.pop('price')!r} is not all numbers.")
-
-        shown = ", ".join(f"{role} from {header!r}" for role, header in roles.items())
-        unused = [name for name in spare if name not in used | set(roles.values())]
-        self.notes.insert(0, f"Read {shown}." + f" Not used: {listed(unused, 12)}." * bool(unused))
+    def _lengthened(self, rows: pd.DataFrame) -> pd.DataFrame:
+        dated = rows[rows.moment.notna()]
+        items = item_columns(self.table, self.roles, self._spare(), dated, self.timed)
+        rows, notes = lengthened(self.table, items, rows, self.timed)
+        self.notes += [f"Each of these columns is an item: {listed(items, 30)}.", *notes]
+        self._used += items
+        if len(items) > 1 or self.timed:  # these cannot say which item they are about
+            for role in ("price", "left_over", "sold_out"):
+                self.roles.pop(role, None)
         return rows
 
     def _when(self) -> tuple[pd.Series, pd.DataFrame]:
@@ -134,22 +144,26 @@ class Log:
             clocks = clocks.assign(offset=float("nan"))
         return stamps.local_times(days, clocks, time_zone)
 
-    def _quantities(self, rows: pd.DataFrame, spare: list[str]) -> pd.Series | float:
+    def _quantities(self, rows: pd.DataFrame) -> pd.Series | float:
         """The quantity column; or, without one, a unit a row and the columns that could be it."""
         table, roles = self.table, self.roles
         if "quantity" in roles:
-            return table.numbers(roles["quantity"])
+            return cells.numbers(table, roles["quantity"])
         if "quantity" in table.selection.columns:
             return 1.0
-        could_be = [name for name in spare if _holds_amounts(table, name)]
+        could_be = [
+            name
+            for name in self._spare()
+            if not headers.is_code(name) and _holds_amounts(table, name)
+        ]
         likely = [name for name in could_be if _QUANTITY_WORD.search(name)]
         if len(likely) == 1:
             roles["quantity"] = likely[0]
-            return table.numbers(likely[0])
+            return cells.numbers(table, likely[0])
         if could_be and not self.timed and not rows.duplicated().any():  # daily totals
-            raise table.missing("quantity", *headers.ROLES["quantity"])
+            raise table.missing("quantity", *could_be)
         self.notes.append("There is no quantity column, so each row is one unit.")
-        if could_be := likely or [name for name in could_be if not headers.is_code(name)]:
+        if could_be := likely or could_be:
             self.notes[-1] += (
                 f" Check {listed(could_be)}: if one holds the quantity, name it, as in "
                 f"{option('--column', 'quantity', could_be[0])}."

@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from perishlib._sales import headers
+from perishlib._sales import cells, headers
 from perishlib._tables.numbers import to_numbers
 from perishlib._tables.reading import Table
 
 
 def item_columns(
-    table: Table, roles: dict[str, str], spare: list[str], dated: pd.DataFrame
+    table: Table, roles: dict[str, str], spare: list[str], dated: pd.DataFrame, timed: bool
 ) -> list[str]:
     """The columns that hold an item each, unless this is a log whose item column is unknown."""
     named = "quantity" in table.selection.columns
@@ -18,6 +18,8 @@ def item_columns(
     items = [roles["quantity"]] if "quantity" in roles else numeric
     rivals = texts + (numeric if "quantity" in roles and not named else [])
     repeats = dated.duplicated([name for name in ("moment", "store") if name in dated]).mean()
+    if "quantity" in roles and not named and (timed or table.column(*headers.ROLES["item"])):
+        items = []  # a till's lines, which are unlikely to be of one item
     # Many columns of numbers speak for themselves; a few could be a quantity and a price.
     if not items or (len(items) < 4 * (len(rivals) + 1) and (rivals or repeats > 0.5)):
         raise table.missing("item", *headers.ROLES["item"])
@@ -25,7 +27,7 @@ def item_columns(
 
 
 def _mostly_numbers(column: pd.Series) -> bool:
-    filled = column[column != ""].to_numpy()
+    filled = column[cells.blanked(column) != ""].to_numpy()
     return min(len(to_numbers(filled, mark)[1]) for mark in ".,") < filled.size / 2
 
 
@@ -33,7 +35,7 @@ def lengthened(
     table: Table, items: list[str], rows: pd.DataFrame, timed: bool
 ) -> tuple[pd.DataFrame, list[str]]:
     """A row for each cell, and a note on what a blank one means."""
-    long = pd.concat(rows.assign(item=name, quantity=table.numbers(name)) for name in items)
+    long = pd.concat(rows.assign(item=name, quantity=cells.numbers(table, name)) for name in items)
     if long.quantity.notna().all():
         return long, []
     if timed:

@@ -109,7 +109,7 @@ def read_item(shop: Shop) -> Item:
         account=account(rows, pd.Series(fate)),
         notes=notes + remarks,
         cautions=[
-            f"These quantities are for all {count} {what} together."
+            f"These quantities are for {count} {what} together."
             for what, count in {"stores": sold.store.nunique(), "sizes": len(parts)}.items()
             if count > 1
         ],
@@ -141,6 +141,8 @@ def _customers(lines: pd.DataFrame, spread_over: float | None) -> Array:
 def _doubts(sales: Sales, name: str, parts: list[str], price: float) -> Iterator[str]:
     """Ways in which the item's daily sales may not be what they seem."""
     daily, others = sales.daily[parts].sum(axis=1, min_count=1), sales.daily.columns.drop(parts)
+    if name not in (*parts, *sales.sizes):
+        yield f"The log names no item, so all of it is taken to be {name!r}."
     if len(parts) > 1:
         yield (
             f"The sizes of {name!r} are added together. For one of them, set item to its name: "

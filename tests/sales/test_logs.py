@@ -89,7 +89,7 @@ def test_own_headers_are_asked_for_and_then_used(read):
     assert totals(read(log, columns="date=Tag; item=Ware; quantity=Stk")) == {"Brot": 2, "Tee": 3}
 
 
-@pytest.mark.parametrize("header", ["Name,Qty", "product_id,Qty", "product_id,Stk"])
+@pytest.mark.parametrize("header", ["Name,Qty", "Hour,Qty", "product_id,Qty", "product_id,Stk"])
 def test_an_unknown_item_column_is_not_summed_over(read, header):
     with pytest.raises(InputError, match="no item column"):
         read(f"When,{header}\n2025-03-17 09:10,7,2\n2025-03-17 09:20,8,3")
@@ -151,9 +151,25 @@ def test_two_tills_that_share_a_line_by_chance_are_added(read):
     assert "added together" in said(sales)
 
 
+def test_two_shops_daily_totals_are_not_taken_for_an_overlap_on_a_day_they_agree(read):
+    shops = [HEADER + days(*sold, time="00:00") for sold in ([5, 6, 7], [4, 6, 8])]
+    assert read(*shops).daily.Loaf.tolist() == [9, 12, 15]
+
+
+def test_a_named_status_column_voids_only_what_it_calls_void(read):
+    log = f"{HEADER},Outcome" + days("2,Paid", "3,Failed")
+    assert totals(read(log, columns="void=Outcome")) == {"Loaf": 2}
+    assert totals(read(log, columns="void=")) == {"Loaf": 5}
+
+
+def test_spellings_and_a_lone_variant_do_not_split_an_item(read):
+    later = f"{HEADER},Variant" + days("2,Regular", item="LOAF.", start="2025-03-05")
+    assert totals(read(HEADER + days(1, 1), later)) == {"Loaf": 4}
+
+
 @pytest.mark.parametrize("time", ["", " 00:00:00", "T00:00:00Z", " 23:59"])
 def test_daily_totals(read, time):
-    lines = [f"2025-03-1{day}{time},Loaf,{n}" for day, n in enumerate([2, "", 0, 1.5])]
+    lines = [f"2025-03-1{day}{time},Loaf,{n}" for day, n in enumerate([2, "NA", 0, 1.5])]
     sales = read("\n".join(["Date,Item,Sold", *lines, f"2025-03-11{time},Tea,1"]))
     np.testing.assert_equal(sales.daily.Loaf.to_numpy(), [2, np.nan, 0, 1.5])
     assert (sales.timed, sales.weighed) == (False, {"Loaf"})

@@ -56,5 +56,6 @@ class Counts:
         log = self._log_ways + self._more * (np.log(odds) + stay)
         log += stay * (self._shape + self._n)[:, None]
         chances = np.exp(log, where=log > -60, out=np.zeros(log.shape))
-        chances[:, -1] += 1 - chances.sum(axis=1)
+        beyond = 1 - chances.sum(axis=1)
+        chances[:, -1] += beyond * (beyond > 1e-10)  # less is rounding error
         return chances
