@@ -67,7 +67,7 @@ def solve(options: argparse.Namespace) -> None:
             spool.seek(0)
             shutil.copyfileobj(spool, sys.stdout.buffer)
     if assumed := list(_assumed(scenarios)):
-        _tell(f"Not given, so assumed: {'; '.join(assumed)}.")
+        _tell(f"Defaults were used for {'; '.join(assumed)}.")
     for note, count in notes.items():
         if note:
             _tell(f"Note on {_rows(count)}: {note}" if is_table else note)
@@ -116,8 +116,9 @@ def _assumed(scenarios: "Scenarios") -> Iterator[str]:
     for name, parameter in scenarios.inputs._parameters().items():
         blanks = scenarios.blanks[name]
         if blanks or name not in {*scenarios.columns, *scenarios.fixed}:
-            value = parameter.if_absent or f"= {parameter.default}"
-            yield f"{name} {value}" + (f" in {_rows(blanks)}" if blanks else "")
+            yield f"{name}: {parameter.if_absent or parameter.default}" + (
+                f" in {_rows(blanks)}" if blanks else ""
+            )
 
 
 def _tell(message: str) -> None:

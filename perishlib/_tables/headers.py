@@ -68,7 +68,9 @@ def names_in(row: Iterable[Any]) -> set[str]:
 
 def is_header(row: Sequence[Any], known: set[str], other: Sequence[str]) -> bool:
     """Whether a row holds no data, and is mostly known words or has most of another header's."""
-    if any(not isinstance(cell, str) or (cell[:1].isdigit() and cell not in other) for cell in row):
+    if any(
+        not isinstance(cell, str) or (key(cell).isdigit() and cell not in other) for cell in row
+    ):
         return False
     names, others = names_in(row), names_in(other)
     shared = len(names & (known | others))

@@ -96,7 +96,7 @@ def test_own_headers_chosen_rows_and_skipped_rows_all_reach_the_terminal(cli):
     ]
     code, _, err = cli("solve", "fuzzy-eoq", "in.csv", *options, "--set", *SETTINGS[1:])
     assert (code, pd.read_csv("out.csv").code.tolist()) == (0, ["A", "D"])
-    for said in ("(code 'B')", "no use for 'MOQ'", "objective = rate in 1 row", "--semicolons"):
+    for said in ("(code 'B')", "no use for 'MOQ'", "objective: rate in 1 row", "--semicolons"):
         assert said in err
     cli("solve", "fuzzy-eoq", "in.csv", *options, "--semicolons", "--set", *SETTINGS[1:])
     assert pd.read_csv("out.csv", sep=";", decimal=",").order_quantity[0] == pytest.approx(BEST)

@@ -92,11 +92,11 @@ def test_a_slip_in_a_selection_is_refused(save, selection, message):
 @pytest.mark.parametrize("order", [1, -1])
 def test_rows_under_each_of_two_headers_are_kept(save, monkeypatch, order, cells_per_chunk):
     monkeypatch.setattr(scanning, "_CELLS_PER_CHUNK", cells_per_chunk)
-    blocks = ["Day,Item,Qty\n1,Rye,20\n2,Rye,30\n", "Qty,Day,Item,Staff,Till\n4,3,Rye,Al,A\n"]
+    blocks = ["Day,Item,Qty\n1,Rye,20\n2,Rye,30\n", "Qty,Day,Item,Staff,2nd till\n4,3,Rye,Al,A\n"]
     path = save("".join(blocks[::order]))
     tables = read_tables(path, WORDS)[::order]
     assert [table.numbers("Qty").tolist() for table in tables] == [[20, 30], [4]]
-    with pytest.raises(InputError, match=r"other columns.*'Staff', 'Till'"):
+    with pytest.raises(InputError, match=r"other columns.*'2nd till', 'Staff'"):
         read_table(path, WORDS)
 
 

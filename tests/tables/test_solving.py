@@ -101,7 +101,7 @@ def test_text_that_starts_like_a_formula_stays_text(tmp_path):
 
 def test_a_text_parameter_is_each_rows_own_and_so_is_its_fault():
     goods = {"demand_rate": 2, "shelf_life": 2, "lead_time": 0, "price": 3, "unit_cost": 1}
-    frame = pd.DataFrame({"stock_by_days_left": ["1 2 3", None, "0 9"]})
+    frame = pd.DataFrame({"stock_by_days_left": ["1 2 3", None, "9"]})
     with pytest.warns(InputWarning, match="row 0: stock_by_days_left = '1 2 3'"):
         solved = solve_table("shelf-life", frame, skip_bad_rows=True, **goods)
     assert solved.order_today[1] > solved.order_today[2] == 0
