@@ -118,8 +118,8 @@ class Scenarios:
     def _doubt_decay(self, values: pd.DataFrame) -> None:
         """A rate above 1 is valid, as for a year, but more often a percentage without its sign."""
         most = values.decay_rate.max() if "decay_rate" in values else self.fixed.get("decay_rate")
-        is_high = isinstance(most, int | float) and most > 1
-        if self._doubted or "decay_rate" in self.percent or not is_high:
+        settled = self._doubted or "decay_rate" in self.percent
+        if settled or not (isinstance(most, int | float) and most > 1):
             return
         self._doubted, header = True, self.columns.get("decay_rate")
         advice = f"add {option('--column', 'decay_rate', f'{header}%')}" if header else "write that"
