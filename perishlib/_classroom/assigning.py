@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import nbformat
@@ -9,26 +10,54 @@ from tqdm import tqdm
 
 from perishlib._classroom import ASSIGNMENTS, assignment_names
 from perishlib._classroom.assignment import Assignment
-from perishlib._classroom.course import RECORD, Course, write_text
-from perishlib._classroom.roster import read_roster
+from perishlib._classroom.course import RECORD, Course, exclusively, write_text
+from perishlib._classroom.directory import Directory
+from perishlib._classroom.roster import enrol
+from perishlib._classroom.whole_class import lookup_cell
 from perishlib._core.errors import InputError, known
+from perishlib._tables.selection import EVERYTHING, Selection
+from perishlib._tables.writing import check_destination
 
 
-def assign(roster: Path, out: Path, chosen: Sequence[str] = (), seed: str | None = None) -> str:
+def assign(
+    roster: Path,
+    out: Path,
+    chosen: Sequence[str] = (),
+    seed: str | None = None,
+    selection: Selection = EVERYTHING,
+    whole_class: bool = False,
+) -> str:
     """Write every notebook that the course lacks, and say what was done."""
-    course = _open(out, seed)
-    course.enrol(read_roster(roster))
+    check_destination(out / RECORD)
+    made = [folder for folder in (out, *out.parents) if not folder.exists()]
+    out.mkdir(parents=True, exist_ok=True)
+    with exclusively(out):
+        try:
+            course = _open(out, seed)
+            enrol(course, roster, selection)
+            return _write(course, chosen, whole_class or bool(course.details.salt))
+        finally:
+            with suppress(OSError):  # it stays unless it is empty
+                for folder in made:
+                    folder.rmdir()
+
+
+def _write(course: Course, chosen: Sequence[str], whole_class: bool) -> str:
+    out = course.path
     assignments = _assignments(course, chosen)
     course.assignments = [assignment.name for assignment in assignments]
     copies = [(student, assignment) for student in course.students for assignment in assignments]
     for student, assignment in copies:
         if assignment.name not in student.parameters:
             student.parameters[assignment.name] = assignment.draw(course.seed, student.id)
+    shared = {a.name: _for_all(course, a) for a in assignments if whole_class}
 
     for assignment in assignments:
         if not (source := course.source(assignment.name)).exists():
             write_text(source, assignment.content.decode())
     course.save()
+    for name, text in shared.items():
+        write_text(out / "class" / f"{name}.ipynb", text)
     written = 0
     for student, assignment in tqdm(copies, "Assigning", unit="copy", disable=None, leave=False):
         for folder, make in (("students", assignment.handout), ("keys", assignment.key)):
@@ -40,17 +69,33 @@ def assign(roster: Path, out: Path, chosen: Sequence[str] = (), seed: str | None
 
     return "\n".join(
         [
-            f"Students: {len(course.students)}. Assignments: {', '.join(course.assignments)}.",
+            f"Students: {len(course.students)}, by {course.details.id_column!r}. "
+            f"Assignments: {', '.join(course.assignments)}.",
             f"Notebooks written: {written}. Already there and left alone: {len(copies) - written}.",
             *(
                 f"The folder of {student.id!r} is called {student.folder}."
                 for student in course.students
                 if student.folder != student.id
             ),
-            f"Give each student their folder from {out / 'students'}.",
+            f"Give everybody the same notebook from {out / 'class'}. They type their id in it."
+            if whole_class
+            else f"Give each student their folder from {out / 'students'}. "
+            "For one notebook that serves everybody, add --whole-class.",
             f"Keep the rest of {out} private: it holds the seed and the keys.",
         ]
     )
+
+
+def _for_all(course: Course, assignment: Assignment) -> str:
+    """A student may type any identifier that is theirs alone, and otherwise their id as it is."""
+    typed = {text: min(ids) for text, ids in Directory(course).spellings.items() if len(ids) == 1}
+    served = set(typed.values())
+    typed |= {f"#{s.id}": s.id for s in course.students if s.id not in served}
+    numbers = {student.id: student.parameters[assignment.name] for student in course.students}
+    salt = course.details.salt = course.details.salt or secrets.token_hex(8)
+    lookup = lookup_cell(assignment.name, salt, {text: numbers[id] for text, id in typed.items()})
+    notebook = assignment.for_all((name for values in numbers.values() for name in values), lookup)
+    return nbformat.v4.writes(notebook) + "\n"
 
 
 def _open(out: Path, seed: str | None) -> Course:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable
 from copy import deepcopy
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -17,11 +18,16 @@ from nbgrader.nbgraderformat import MetadataValidator
 from nbgrader.utils import is_grade, is_solution, is_task
 
 from perishlib._classroom.course import fingerprint, is_plain
+from perishlib._classroom.script import Step, is_check, script
+from perishlib._classroom.statements import packages
+from perishlib._classroom.whole_class import OWN_CELL, TYPING_CELL
 from perishlib._core.errors import InputError
 
 QUIET = logging.Logger("nbgrader", logging.CRITICAL)  # we report its findings in our own words
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 _LOCKED = {"schema_version": 3, "grade": False, "solution": False, "locked": True}
+_SCHEME = r"(?s)BEGIN MARK SCHEME(.*?)\n[^\n]*END MARK SCHEME"
+_TABLE = r"(?m)^\| *Rubric.*\n.*((?:\n\|.*)+)"
 
 
 class Assignment:
@@ -41,7 +47,6 @@ class Assignment:
                 preprocessors.ClearSolutions(log=QUIET),
                 preprocessors.ClearMarkScheme(log=QUIET, enforce_metadata=False),
                 preprocessors.LockCells(),
-                preprocessors.ComputeChecksums(log=QUIET),
             )
             self.blank = _through(self.master, preprocessors.ClearHiddenTests())
         except Exception as error:  # nbformat and nbgrader raise many kinds
@@ -49,10 +54,46 @@ class Assignment:
             raise InputError(f"{path} is not an assignment in nbgrader's form: {reason}") from None
         self.master.cells = [cell for cell in self.master.cells if not tagged(cell, "key")]
         self.blank.cells = [cell for cell in self.blank.cells if _handed_out(cell)]
-        for cell in self.blank.cells:  # it would let a student test guesses at a hidden check
-            del cell.metadata.nbgrader["checksum"]
+        self.visible = {cell.id: cell.source for cell in self.blank.cells}
+        self.solutions = {cell.id: cell.source for cell in self.solved.cells if is_solution(cell)}
         self.stubs = {cell.id: cell.source for cell in self.master.cells if is_solution(cell)}
         self.points = sum(points(cell) for cell in self.master.cells if is_grade(cell))
+        self.steps: dict[str, Step] = script(self.solved, self.stubs)
+
+    @cached_property
+    def last_checks(self) -> set[str]:
+        """The last check of each answer."""
+        graded = [cell for cell in self.master.cells if is_check(cell) or is_solution(cell)]
+        return {a.id for a, b in pairwise(graded) if is_check(a) and is_solution(b)}
+
+    @cached_property
+    def packages(self) -> set[str]:
+        """What the given cells and the model answers import."""
+        cells = (c for c in self.solved.cells if is_solution(c) or c.id in self.visible)
+        sources = (
+            self.solutions.get(c.id) or self.visible[c.id] for c in cells if c.id in self.steps
+        )
+        return {name for source in sources for name in packages(source)}
+
+    def guidance(self, question: NotebookNode) -> tuple[str, str]:
+        """A written answer's rubric, from its table or mark scheme, and its model answer."""
+        asked = self.stubs[question.id].splitlines()
+        text = self.solutions[question.id]
+        rubric = re.findall(_SCHEME, text) + re.findall(_TABLE, text)
+        text = re.sub(_SCHEME, "", re.sub(_TABLE, "", text))
+        lines = (line for line in text.splitlines() if line not in asked or not line)
+        model = re.sub(r"(?m)^.*(BEGIN|END) SOLUTION.*$", "", "\n".join(lines))
+        rows = re.sub(r"(?m)^\| *(.*?) *\| *([^|]*?) *\|$", r"[\2] \1", "\n".join(rubric))
+        return rows.strip(), model.replace("**Model answer.**", "").strip()
+
+    def forms(self, values: dict[str, Any]) -> dict[str, list[str]]:
+        """Each cell's text in the key and the handouts. An answer has only its stub."""
+        forms = {id: [stub] for id, stub in self.stubs.items()}
+        for cell in (*self.solved.cells, *self.blank.cells):
+            if not is_solution(cell):
+                versions = filled(cell, values), filled(cell, values, _looked_up)
+                forms.setdefault(cell.id, []).extend(dict.fromkeys(versions))
+        return forms
 
     def draw(self, seed: str, student_id: str) -> dict[str, Any]:
         """The student's own parameters, which depend on nothing but these and the assignment."""
@@ -75,10 +116,32 @@ class Assignment:
     def key(self, student_id: str, parameters: dict[str, Any]) -> NotebookNode:
         return self._addressed(self.solved, student_id, parameters)
 
+    def for_all(self, names: Iterable[str], lookup: str) -> NotebookNode:
+        """The handout in which a student types their id, and `lookup` sets their numbers."""
+        folded = _added("student-numbers", lookup)
+        folded.metadata |= {"cellView": "form", "jupyter": {"source_hidden": True}}
+        opening = [_added("student-id", TYPING_CELL), folded]
+        return self._copy(self.blank, opening, dict.fromkeys(names), _looked_up)
+
     def _addressed(self, notebook: NotebookNode, id: str, values: dict[str, Any]) -> NotebookNode:
+        line = OWN_CELL.format(json.dumps(id, ensure_ascii=False))
+        notebook = self._copy(notebook, [_added("student-id", line)], values, _literal)
+        notebook.metadata["perishlib"]["student"] = id
+        return notebook
+
+    def _copy(
+        self,
+        notebook: NotebookNode,
+        opening: list[NotebookNode],
+        values: dict[str, Any],
+        spell: Callable[[str, Any], str],
+    ) -> NotebookNode:
         notebook = deepcopy(notebook)
-        notebook.metadata["perishlib"] = {"assignment": self.name, "student": id}
-        fill(notebook, values)
+        notebook.metadata["perishlib"] = {"assignment": self.name}
+        for cell in notebook.cells:
+            cell.source = filled(cell, values, spell)
+        first = next((n for n, cell in enumerate(notebook.cells) if cell.cell_type == "code"), 0)
+        notebook.cells[first:first] = opening
         return notebook
 
     @cached_property
@@ -89,12 +152,28 @@ class Assignment:
         return namespace.get("variant", lambda _rng: {})
 
 
-def fill(notebook: NotebookNode, parameters: dict[str, Any]) -> None:
-    """Write the values into the parameters cell, keeping its comments."""
-    for cell in code(notebook, "parameters"):
-        for name, value in parameters.items():
-            literal = repr(value).replace("\\", r"\\")
-            cell.source = _line(name).sub(rf"\g<before>{literal}\g<after>", cell.source, count=1)
+def _literal(_name: str, value: Any) -> str:
+    return repr(value)
+
+
+def _looked_up(name: str, _value: Any) -> str:
+    return f'my_numbers["{name}"]'
+
+
+def filled(
+    cell: NotebookNode, values: dict[str, Any], spell: Callable[[str, Any], str] = _literal
+) -> str:
+    """A cell's source, with these values if it sets the parameters. Its comments are kept."""
+    source = cell.source
+    for name, value in values.items() if tagged(cell, "parameters") else ():
+        text = spell(name, value).replace("\\", r"\\")
+        source = _line(name).sub(rf"\g<before>{text}\g<after>", source, count=1)
+    return source
+
+
+def _added(id: str, source: str) -> NotebookNode:
+    metadata = {"nbgrader": _LOCKED | {"grade_id": id, "locked": False}, "tags": []}
+    return nbformat.v4.new_code_cell(source, id=id, metadata=metadata)
 
 
 def code(notebook: NotebookNode, tag: str) -> Iterable[NotebookNode]:

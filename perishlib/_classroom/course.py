@@ -2,8 +2,12 @@
 
 import hashlib
 import json
+import os
 import re
+import sys
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Self
@@ -13,6 +17,7 @@ from perishlib._tables.writing import replacing
 
 FORMAT = 1
 RECORD = "course.json"
+DETAILS = "details.json"
 _RESERVED_ON_WINDOWS = r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?"
 
 
@@ -23,6 +28,25 @@ class Student:
     folder: str
     parameters: dict[str, dict[str, Any]] = field(default_factory=dict)  # by assignment
 
+    def __str__(self) -> str:
+        return f"{self.id} ({self.name})" if self.name else self.id
+
+
+@dataclass
+class Details:
+    """What rosters have said and the teacher has decided. A course may lack all of it."""
+
+    id_column: str = ""
+    identifiers: dict[str, dict[str, list[str]]] = field(default_factory=dict)  # by id, then kind
+    late: dict[str, str] = field(default_factory=dict)  # Moodle's remark, by participant number
+    platform: str = ""
+    headers: list[str] = field(default_factory=list)  # of the platform's export
+    rows: dict[str, dict[str, str]] = field(default_factory=dict)  # its naming cells, by id
+    titles: dict[str, str] = field(default_factory=dict)  # each assignment's there
+    owners: dict[str, str] = field(default_factory=dict)  # an id, or nothing, by a file's code
+    allowed: list[str] = field(default_factory=list)  # packages
+    salt: str = ""  # of the notebooks for the whole class, if there are any
+
 
 @dataclass
 class Course:
@@ -30,6 +54,7 @@ class Course:
     seed: str
     assignments: list[str] = field(default_factory=list)
     students: list[Student] = field(default_factory=list)
+    details: Details = field(default_factory=Details)
 
     @classmethod
     def load(cls, path: Path) -> Self:
@@ -40,7 +65,10 @@ class Course:
             record = json.loads(file.read_bytes())
             if (version := record["format"]) <= FORMAT:
                 students = [Student(**student) for student in record["students"]]
-                return cls(path, record["seed"], record["assignments"], students)
+                course = cls(path, record["seed"], record["assignments"], students)
+                if (file := path / DETAILS).exists():
+                    course.details = Details(**json.loads(file.read_bytes()))
+                return course
         except (ValueError, KeyError, TypeError) as error:
             raise InputError(f"{file} is damaged ({error!r}). Restore it from a copy.") from None
         raise InputError(
@@ -55,25 +83,39 @@ class Course:
             "assignments": self.assignments,
             "students": [asdict(student) for student in self.students],
         }
-        write_text(self.path / RECORD, json.dumps(record, indent=1, ensure_ascii=False) + "\n")
+        write_json(self.path / RECORD, record)
+        self.save_details()
 
-    def enrol(self, roster: dict[str, str]) -> None:
-        """Add the new students and update the names. Nobody is removed."""
-        enrolled = {student.id: student for student in self.students}
-        taken = {student.folder.casefold() for student in self.students}
-        for id, name in roster.items():
-            if id in enrolled:
-                enrolled[id].name = name or enrolled[id].name
-                continue
-            folder = id
-            while not is_plain(folder) or folder.casefold() in taken:
-                letters = re.sub(r"\W+", "-", folder).strip("-")[:40]
-                folder = f"{letters or 'student'}-{fingerprint(folder)[:6]}"
-            taken.add(folder.casefold())
-            self.students.append(Student(id, name, folder))
+    def save_details(self) -> None:
+        write_json(self.path / DETAILS, asdict(self.details))
 
     def source(self, assignment: str) -> Path:
         return self.path / "sources" / f"{assignment}.ipynb"
+
+
+@contextmanager
+def exclusively(folder: Path) -> Iterator[None]:
+    """Keep other runs out of a course. The system lets go if this one dies."""
+    busy = InputError(f"Another run of perishlib is using {folder}. Try again when it has ended.")
+    if sys.platform == "win32":
+        try:
+            lock = os.open(folder / ".lock", os.O_CREAT | os.O_EXCL | os.O_TEMPORARY)
+        except FileExistsError:
+            raise busy from None
+    else:
+        import fcntl
+
+        lock = os.open(folder, os.O_RDONLY)
+        with suppress(OSError):  # some network drives have no locks
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                os.close(lock)
+                raise busy from None
+    try:
+        yield
+    finally:
+        os.close(lock)
 
 
 def is_plain(name: str) -> bool:
@@ -94,3 +136,7 @@ def fingerprint(*parts: Any) -> str:
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as file:
         file.write(text.encode(errors="replace"))
+
+
+def write_json(path: Path, record: Any) -> None:
+    write_text(path, json.dumps(record, indent=1, ensure_ascii=False) + "\n")

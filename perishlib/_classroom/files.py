@@ -4,7 +4,7 @@ import io
 import json
 import re
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -13,15 +13,22 @@ from time import localtime
 from typing import IO, Any, NamedTuple
 
 from perishlib._classroom.course import composed
+from perishlib._classroom.whole_class import typed_ids
 from perishlib._core.errors import InputError
 
 MAX_FILES = 100_000
-MAX_INNER_FILES = 200  # in a student's own archive
+MAX_INNER_FILES = 2000  # in an archive within an archive
+MAX_INNER_BYTES = 500_000_000  # in all its files
 MAX_BYTES = 50_000_000
 MAX_CELLS = 500
 MAX_CHARACTERS = 500_000  # of code and text; outputs are not read
+GRADESCOPE_LIST = "submission_metadata.yml"
+BLACKBOARD_RECEIPT = re.compile(r"_attempt_\d{4}(-\d\d){5}\.txt$")
 _MAY_BE_NOTEBOOK = (".ipynb", ".json", ".txt", "")
+_DEEPEST = 2  # archives within archives
 _UTF8_NAMES = 0x800  # a flag of the zip format
+_CODE_PAGES = ("cp850", "cp437", "cp852", "cp857", "cp866", "cp737", "cp862", "cp720", "cp874")
+_CODE_PAGES_WIDE = ("gbk", "cp950", "cp932", "cp949")
 
 
 class Cell(NamedTuple):
@@ -30,56 +37,79 @@ class Cell(NamedTuple):
     source: str
 
 
-@dataclass
+@dataclass(eq=False)
 class File:
     path: PurePosixPath
     modified: tuple[int, ...]
     cells: list[Cell] = field(default_factory=list)
-    student: str | None = None  # as the notebook itself says
+    claims: set[str] = field(default_factory=set)  # whose the notebook itself says it is
     assignment: str | None = None
     problem: str = ""
+    platform_text: str | None = None  # if it is a platform's own note, and nobody's work
 
 
-def read_files(path: Path) -> list[File]:
+def read_files(path: Path, names: Collection[str] = ()) -> list[File]:
+    """`names` are the words expected in paths, which tell an old archive's code page."""
     if not path.exists():
         raise InputError(f"There is no folder or archive {path}.")
     try:
-        return list(_in_folder(path) if path.is_dir() else _in_archive(path, "", MAX_FILES))
+        return list(_in_folder(path, names) if path.is_dir() else _in_archive(path, "", 0, names))
     except (zipfile.BadZipFile, ValueError) as error:
         raise InputError(f"Cannot read {path} as a folder or zip archive: {error}.") from None
 
 
-def _in_folder(folder: Path) -> Iterator[File]:
+def _in_folder(folder: Path, names: Collection[str]) -> Iterator[File]:
     for count, path in enumerate(folder.rglob("*"), 1):
         if count > MAX_FILES:
             raise ValueError(f"it holds more than {MAX_FILES:,} files")
         name, modified = path.relative_to(folder).as_posix(), localtime(path.lstat().st_mtime)[:6]
         if path.is_symlink():
-            yield from _read(name, modified, None)
+            yield from _read(name, modified, None, -1, names)
         elif path.is_file():
-            yield from _read(name, modified, partial(path.open, "rb"))
+            yield from _read(name, modified, partial(path.open, "rb"), -1, names)
 
 
-def _in_archive(file: Path | IO[bytes], within: str, most: int) -> Iterator[File]:
+def _in_archive(
+    file: Path | IO[bytes], within: str, depth: int, names: Collection[str]
+) -> Iterator[File]:
     with zipfile.ZipFile(file) as archive:
-        if len(archive.infolist()) > most:
+        entries = archive.infolist()
+        if len(entries) > (most := MAX_INNER_FILES if depth else MAX_FILES):
             raise ValueError(f"it holds more than {most:,} files")
-        for entry in archive.infolist():
-            name = entry.filename.replace("\\", "/")
-            if not entry.flag_bits & _UTF8_NAMES:
-                with suppress(UnicodeError):  # many tools write UTF-8 without saying so
-                    name = name.encode("cp437").decode()
+        if depth and sum(entry.file_size for entry in entries) > MAX_INNER_BYTES:
+            raise ValueError(f"it holds more than {MAX_INNER_BYTES // 10**6} MB")
+        for entry, name in zip(entries, _names(entries, names), strict=True):
+            name = name.replace("\\", "/")
             escapes = re.search(r"^/|^\w:|(^|/)\.\./", name)
             opener = None if escapes else partial(archive.open, entry)
             if not name.endswith("/"):
-                yield from _read(within + name, entry.date_time, opener, inner=bool(within))
+                yield from _read(within + name, entry.date_time, opener, depth, names)
+
+
+def _names(entries: Sequence[zipfile.ZipInfo], expected: Collection[str]) -> list[str]:
+    """Names that are not UTF-8 are read in the code page that spells most expected words."""
+    names, legacy = [entry.orig_filename for entry in entries], {}
+    for position, entry in enumerate(entries):
+        if not entry.flag_bits & _UTF8_NAMES:
+            legacy[position] = entry.orig_filename.encode("cp437")
+            with suppress(UnicodeError):  # many tools write UTF-8 without saying so
+                names[position] = legacy[position].decode()
+                del legacy[position]
+
+    def hits(page: str) -> int:
+        text = b"/".join(legacy.values()).decode(page, "replace").casefold()
+        return sum(word.casefold() in text for word in expected if not word.isascii())
+
+    page = max(_CODE_PAGES + _CODE_PAGES_WIDE, key=hits)
+    return [legacy[n].decode(page, "replace") if n in legacy else x for n, x in enumerate(names)]
 
 
 def _read(
     name: str,
     modified: tuple[int, ...],
     opener: Callable[[], IO[Any]] | None,
-    inner: bool = False,
+    depth: int,
+    names: Collection[str],
 ) -> Iterator[File]:
     file = File(PurePosixPath(composed(name)), modified)
     if any(re.match(r"\.(?!\.$)|__MACOSX$|__pycache__$", part) for part in file.path.parts):
@@ -88,13 +118,16 @@ def _read(
     try:
         if opener is None:
             raise ValueError("its path or link leads elsewhere")
-        if suffix == ".zip" and not inner:
-            within = f"{file.path.with_suffix('')}/"
-            yield from _in_archive(io.BytesIO(_content(opener)), within, MAX_INNER_FILES)
+        if suffix == ".zip" and depth < _DEEPEST:
+            with opener() if depth < 0 else io.BytesIO(_content(opener)) as stream:
+                yield from _in_archive(stream, f"{file.path.with_suffix('')}/", depth + 1, names)
             return
-        if suffix not in _MAY_BE_NOTEBOOK:
+        if file.path.name == GRADESCOPE_LIST or BLACKBOARD_RECEIPT.search(name):
+            file.platform_text = composed(_content(opener).decode("utf-8-sig", "replace"))
+        elif suffix not in _MAY_BE_NOTEBOOK:
             raise ValueError("it is not a notebook")
-        _parse(_content(opener), file)
+        else:
+            _parse(_content(opener), file)
     except Exception as error:  # a damaged archive can raise almost anything
         file.cells, file.problem = [], composed(str(error)) or "it is cut short"
     yield file
@@ -106,6 +139,11 @@ def _content(opener: Callable[[], IO[Any]]) -> bytes:
     if len(content) > MAX_BYTES:
         raise ValueError(f"it is larger than {MAX_BYTES // 10**6} MB")
     return content
+
+
+def read_cells(path: Path) -> list[Cell]:
+    """The cells of one notebook, or none if it cannot be read."""
+    return next(_read("a.ipynb", (), partial(path.open, "rb"), 0, ())).cells
 
 
 def _parse(content: bytes, file: File) -> None:
@@ -122,7 +160,9 @@ def _parse(content: bytes, file: File) -> None:
         ]
     except (ValueError, KeyError, TypeError, RecursionError):
         raise ValueError("it is not a complete notebook") from None
-    file.student = _text(notebook, "metadata", "perishlib", "student")
+    claims = typed_ids(cell.source for cell in file.cells)
+    claims.add(_text(notebook, "metadata", "perishlib", "student") or "")
+    file.claims = {composed(claim) for claim in claims if claim}
     file.assignment = _text(notebook, "metadata", "perishlib", "assignment")
     if len(file.cells) > MAX_CELLS or sum(len(c.source) for c in file.cells) > MAX_CHARACTERS:
         raise ValueError(f"it has over {MAX_CELLS} cells or {MAX_CHARACTERS:,} characters")

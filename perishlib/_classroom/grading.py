@@ -1,149 +1,164 @@
-"""Grade a class: the gradebook, the file of written answers and a feedback page each."""
+"""Grade a class: the gradebook, the marks file, the file to upload and a feedback page each."""
 
-import json
 from collections import Counter
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import suppress
-from dataclasses import asdict, astuple
+from dataclasses import dataclass, replace
+from datetime import datetime
+from importlib.util import find_spec
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas as pd
-from jinja2 import Environment, PackageLoader
-from nbgrader.utils import is_grade, is_solution
-from tqdm import tqdm
 
-from perishlib._classroom import Limits
-from perishlib._classroom.assignment import Assignment, points
-from perishlib._classroom.course import Course, Student, fingerprint, write_text
+from perishlib._classroom import Limits, install_hint
+from perishlib._classroom.assignment import Assignment
+from perishlib._classroom.course import Course, Student, exclusively, write_text
+from perishlib._classroom.directory import Directory
+from perishlib._classroom.feedback import feedback
 from perishlib._classroom.files import read_files
-from perishlib._classroom.kernel import Kernel
-from perishlib._classroom.marking import Entry, Report, mark
-from perishlib._classroom.marks import Marks, item
-from perishlib._classroom.matching import Submission, match
-from perishlib._classroom.restoring import Restorer
+from perishlib._classroom.marks import Marks
+from perishlib._classroom.matching import NOBODY, Matcher, Submission
+from perishlib._classroom.report import Report
+from perishlib._classroom.running import Runner
+from perishlib._classroom.uploads import naming_cells, write_upload
 from perishlib._core.errors import InputError, did_you_mean
-from perishlib._runner import cores
-from perishlib._tables.writing import check_table, write_table
+from perishlib._runner import cores, workers
+from perishlib._tables.writing import check_destination, check_table, write_table
 
 _MAX_LISTED = 30
-_PAGES = Environment(loader=PackageLoader("perishlib._classroom", ""), autoescape=True)
+Reports = dict[tuple[str, str], Report]  # by id and assignment
 
 
-def grade(
-    folder: Path,
-    handed_in: Path,
-    out: Path,
-    chosen: Sequence[str] = (),
-    limits: Limits = Limits(),  # noqa: B008 (it is frozen)
-    jobs: int | None = None,
-) -> tuple[str, bool]:
-    """Write all three, and give a summary and whether the grader itself worked throughout."""
-    course = Course.load(folder)
-    marks_file = folder / "marks.csv"
-    check_table(out)
-    if out.resolve() == marks_file.resolve():
-        raise InputError(f"{out} holds your marks for written answers. Choose another --out.")
-    if folder.resolve().is_relative_to(handed_in.resolve()):
-        raise InputError(f"{handed_in} holds the course, whose keys would pass for submissions.")
-    for name in chosen:
-        if name not in course.assignments:
-            raise InputError(
-                f"The course has no assignment {name!r}.{did_you_mean(name, course.assignments)} "
-                f"It has: {', '.join(course.assignments)}."
-            )
-    everything = [Assignment(course.source(name)) for name in course.assignments]
-    assignments = [a for a in everything if not chosen or a.name in chosen]
-    written = {
-        item(assignment.name, cell.id, student): points(cell)
-        for assignment in everything
-        for cell in assignment.master.cells
-        if is_grade(cell) and is_solution(cell)
-        for student in course.students
-    }
-    Marks(marks_file, written)  # refuse a bad mark before the wait
-    submissions, left_over = match(read_files(handed_in), course.students, everything)
-    reports = _reports(course, assignments, submissions, limits, jobs or cores())
+@dataclass(frozen=True)
+class Choices:
+    """The options of `perishlib grade`. The course remembers owners, packages and titles."""
 
-    marks = Marks(marks_file, written)  # the teacher may have gone on marking meanwhile
-    rows = []
-    for student in course.students:
-        own = {assignment: reports[student.id, assignment.name] for assignment in assignments}
-        for assignment, report in own.items():
-            marks.apply(report, assignment.name, student)
-        page = _PAGES.get_template("feedback.html").render(student=student, reports=own)
-        write_text(folder / "feedback" / f"{student.folder}.html", page)
-        rows.append(_row(student, own))
-    marks.save()
-    write_table(pd.DataFrame(rows), out)
+    assignments: Sequence[str] = ()
+    limits: Limits = Limits()
+    jobs: int | None = None
+    marks: str | None = None
+    upload: str | None = None
+    due: datetime | None = None
+    owners: Sequence[str] = ()
+    packages: Sequence[str] = ()
+    titles: Sequence[str] = ()
+
+
+def grade(folder: Path, handed_in: Path, out: Path, choices: Choices) -> tuple[str, str]:
+    """Write them all. Gives a summary, and what has gone wrong if the result is of no use."""
+    Course.load(folder)
+    with exclusively(folder):
+        course = Course.load(folder)
+        _check_paths(course, handed_in, out)
+        everything = {name: Assignment(course.source(name)) for name in course.assignments}
+        chosen = {_known(name, course) for name in choices.assignments}
+        assignments = [a for name, a in everything.items() if name in (chosen or everything)]
+        _remember(course, choices)
+        Marks(course, list(everything.values()), choices.marks)  # refuse a bad file before the wait
+        if platform := choices.upload or course.details.platform:
+            naming_cells(course, platform)
+            check_destination(folder / f"upload-{platform}.csv")
+
+        files = read_files(handed_in, Directory(course).vocabulary)
+        matcher = Matcher(files, course, list(everything.values()))
+        for decision in choices.owners:
+            matcher.decide(decision)
+        if choices.owners or choices.packages or choices.titles:
+            course.save_details()
+        submissions, held, left_over = matcher.match(assignments, choices.due)
+        with Runner(course, choices.limits, workers(choices.jobs or cores())) as runner:
+            reports = _reports(runner, assignments, submissions)
+
+        marks = Marks(course, list(everything.values()), choices.marks)  # marking may have gone on
+        own = {s.id: {a: reports[s.id, a.name] for a in assignments} for s in course.students}
+        for student in course.students:
+            for assignment, report in own[student.id].items():
+                marks.apply(report, assignment, student)
+        marks.save()
+        write_table(pd.DataFrame([_row(s, own[s.id]) for s in course.students]), out)
+        uploaded = _upload(course, platform, assignments, reports) if platform else []
+        for student in course.students:
+            page = feedback(student, own[student.id])
+            write_text(folder / "feedback" / f"{student.folder}.html", page)
 
     counts = Counter(report.status for report in reports.values())
     lines = [f"{count:5} {status}" for status, count in counts.most_common()]
-    if left_over:
-        lines += [f"Files not graded: {len(left_over)}"]
-        lines += [f"      {line}" for line in left_over[:_MAX_LISTED]]
-    lines += [f"Gradebook: {out}", f"Feedback pages: {folder / 'feedback'}"]
+    lines += _doubts(held, left_over, runner.lacking)
+    lines += ["", f"Gradebook: {out}", f"Feedback pages: {folder / 'feedback'}", *uploaded]
     if any(report.awaiting for report in reports.values()):
-        lines += [f"Mark the written answers in {marks_file}, then run this command again."]
-    return "\n".join(lines), all(report.state != "not graded" for report in reports.values())
+        lines += [f"Mark the written answers in {marks.path}, then run this command again."]
+        lines += ["For a workbook that is easier to read, add --marks xlsx."] * (
+            marks.path.suffix == ".csv"
+        )
+    return "\n".join(lines), _failure(reports, handed_in)
+
+
+def _check_paths(course: Course, handed_in: Path, out: Path) -> None:
+    check_table(out)
+    folder = course.path.resolve()
+    if out.resolve().parent == folder and out.stem.lower() == "marks":
+        raise InputError(f"{out} holds your marks for written answers. Choose another --out.")
+    if out.resolve().parent == folder and out.stem.lower().startswith("upload-"):
+        raise InputError(f"{out} is kept for the platform's file. Choose another --out.")
+    if folder.is_relative_to(handed_in.resolve()):
+        raise InputError(f"{handed_in} holds the course, whose keys would pass for submissions.")
+
+
+def _known(name: str, course: Course) -> str:
+    if name not in course.assignments:
+        raise InputError(
+            f"The course has no assignment {name!r}.{did_you_mean(name, course.assignments)} "
+            f"It has: {', '.join(course.assignments)}."
+        )
+    return name
+
+
+def _remember(course: Course, choices: Choices) -> None:
+    for package in choices.packages:
+        if not package.isidentifier():
+            raise InputError(f"--allow takes the name that follows 'import', not {package!r}.")
+        if not find_spec(package):
+            raise InputError(
+                f"The grader lacks {package}. If that is its name on PyPI, install it with\n"
+                f"{install_hint(package)}"
+            )
+    course.details.allowed = sorted({*course.details.allowed, *choices.packages})
+    for choice in choices.titles:
+        name, sign, title = choice.partition("=")
+        if not (sign and title.strip()):
+            raise InputError(f"--title takes NAME=TITLE, not {choice!r}.")
+        course.details.titles[_known(name.strip(), course)] = title.strip()
+    titles = [course.details.titles.get(name, name).casefold() for name in course.assignments]
+    if len(set(titles)) < len(titles):
+        raise InputError("--title would give two assignments the same title.")
 
 
 def _reports(
-    course: Course,
+    runner: Runner,
     assignments: Sequence[Assignment],
     submissions: dict[tuple[str, str], Submission],
-    limits: Limits,
-    jobs: int,
-) -> dict[tuple[str, str], Report]:
-    """Grade side by side. Threads are enough, as each kernel is a process of its own."""
-    with TemporaryDirectory() as folder:
-        restorers = [Restorer(a, Path(folder, f"{n}.db")) for n, a in enumerate(assignments)]
-        pool = ThreadPoolExecutor(jobs)
-        try:
-            futures = {}
-            for student in course.students:
-                for restorer in restorers:
-                    key = student.id, restorer.assignment.name
-                    work = (course, student, restorer, submissions[key], limits)
-                    futures[pool.submit(_report, *work)] = key
-            done = tqdm(as_completed(futures), "Grading", len(futures), unit="notebook")
-            return {futures[future]: future.result() for future in done}
-        finally:
-            pool.shutdown(cancel_futures=True)
-
-
-def _report(
-    course: Course, student: Student, restorer: Restorer, submission: Submission, limits: Limits
-) -> Report:
-    assignment, file = restorer.assignment, submission.file
-    if file is None:
-        return Report("missing")
-    if file.problem:
-        reason = f"{file.path} was not read: {file.problem}."
-        return Report("damaged", submission.mishaps | {"damaged": reason})
-
-    cache = course.path / "cache" / student.folder / f"{assignment.name}.json"
-    parameters = student.parameters[assignment.name]
-    inputs = fingerprint(assignment.content.decode(), parameters, file.cells, astuple(limits))
-    if (report := _remembered(cache, inputs)) is None:
-        try:
-            with Kernel(limits) as kernel:
-                report = mark(restorer.restore(file.cells, student), assignment, kernel)
-        except Exception as error:  # whatever it is, it must not cost the others their marks
-            return Report("not graded", {"not graded": f"The grader failed: {error!r}."})
-        write_text(cache, json.dumps({inputs: asdict(report)}))
-    changes = restorer.changes(file.cells, student)
-    repairs = {"repaired": changes} if changes else {}
-    return Report(report.state, submission.mishaps | repairs | report.mishaps, report.entries)
-
-
-def _remembered(cache: Path, inputs: str) -> Report | None:
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        saved = json.loads(cache.read_bytes())[inputs]
-        return Report(**saved | {"entries": [Entry(**entry) for entry in saved["entries"]]})
-    return None
+) -> Reports:
+    reports, notebooks = {}, {}
+    for student in runner.course.students:
+        for assignment in assignments:
+            submission = submissions[key := (student.id, assignment.name)]
+            if (file := submission.file) is None:
+                reports[key] = Report("held" if "held" in submission.mishaps else "missing")
+            elif file.problem:
+                reports[key] = Report(
+                    "damaged", {"damaged": f"{file.path} was not read: {file.problem}."}
+                )
+            else:
+                notebooks[key] = student, assignment, file.cells
+    reports |= zip(notebooks, runner.grade(list(notebooks.values())), strict=True)
+    return {
+        key: replace(
+            reports[key],
+            mishaps=submission.mishaps | reports[key].mishaps,
+            submitted=f"{submission.time:%Y-%m-%d %H:%M}" if submission.time else "",
+        )
+        for key, submission in submissions.items()
+    }
 
 
 def _row(student: Student, reports: dict[Assignment, Report]) -> dict[str, Any]:
@@ -151,15 +166,61 @@ def _row(student: Student, reports: dict[Assignment, Report]) -> dict[str, Any]:
         "id": student.id,
         "name": student.name,
         "status": "; ".join(dict.fromkeys(report.status for report in reports.values())),
-        "points": sum(report.total("check", "written") for report in reports.values()),
+        "points": sum(report.total for report in reports.values()),
         "awaiting_marks": sum(report.awaiting for report in reports.values()),
         "out_of": sum(assignment.points for assignment in reports),
     }
     for assignment, report in reports.items():
         row |= {
             f"{assignment.name} status": report.status,
-            f"{assignment.name} automatic": report.total("check"),
-            f"{assignment.name} written": None if report.awaiting else report.total("written"),
+            f"{assignment.name} automatic": report.automatic,
+            f"{assignment.name} written": None if report.awaiting else report.points("written"),
             f"{assignment.name} notes": " ".join(report.mishaps.values()),
+            f"{assignment.name} total": report.total if report.stage == "graded" else None,
+            f"{assignment.name} submitted": report.submitted,
         }
     return row
+
+
+def _upload(
+    course: Course, platform: str, assignments: Sequence[Assignment], reports: Reports
+) -> list[str]:
+    path = course.path / f"upload-{platform}.csv"
+    totals = {key: report.total for key, report in reports.items() if report.stage == "graded"}
+    if not totals:
+        path.unlink(missing_ok=True)
+        return [f"No total is final yet, so there is no file for {platform.capitalize()}."]
+    begun = [a for a in assignments if any(name == a.name for _, name in totals)]
+    columns = write_upload(path, course, platform, begun, totals)
+    return [
+        f"To import into {platform.capitalize()}: {path}, for {', '.join(map(repr, columns))}. "
+        f"It has the {len(totals)} of {len(begun) * len(course.students)} totals that are final."
+    ]
+
+
+def _doubts(held: list[str], left_over: list[str], lacking: set[str]) -> list[str]:
+    lines = []
+    if held:
+        lines += ["", f"Files held until you say whose they are: {len(held)}"]
+        lines += [f"      {line}" for line in held]
+        lines += [
+            f"Add --owner {held[0].split()[0]}=ID for each, or ={NOBODY}. The course remembers it.",
+            "Or give 'perishlib assign' the platform's own roster, which says who its users are.",
+        ]
+    if left_over:
+        lines += ["", f"Files not graded: {len(left_over)}"]
+        lines += [f"      {line}" for line in left_over[:_MAX_LISTED]]
+    if lacking:
+        lines += [
+            "",
+            f"Students import packages that the grader lacks: {', '.join(sorted(lacking))}.",
+        ]
+        lines += ["To let them use one that you trust, install it and add --allow NAME."]
+    return lines
+
+
+def _failure(reports: Reports, handed_in: Path) -> str:
+    states = Counter(report.state for report in reports.values())
+    if states["not graded"]:
+        return f"The grader failed on {states['not graded']} notebooks. The gradebook says how."
+    return "" if states["graded"] else f"Nobody's work was graded from {handed_in}."

@@ -1,157 +1,215 @@
-"""Run cells one at a time within limits, so that a runaway cell costs only itself."""
+"""A Python process that works within limits, so that a runaway cell costs only itself."""
 
+import json
 import os
+import subprocess
+import sys
+from collections.abc import Callable
+from concurrent.futures import CancelledError
 from contextlib import suppress
-from dataclasses import dataclass
-from pathlib import Path
-from queue import Empty
-from subprocess import DEVNULL
+from dataclasses import asdict, dataclass
+from queue import Empty, SimpleQueue
 from tempfile import TemporaryDirectory
+from threading import Event, Thread
 from time import monotonic
-from typing import Self
+from typing import IO, Any, Self
 
 import psutil
-from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.manager import KernelManager
 
 from perishlib._classroom import Limits
+from perishlib._classroom.worker import Message
 
-MAX_OUTPUT = 10_000_000  # characters from one cell
+MAX_MESSAGE = 20_000_000  # bytes
 _IN_ALL = 120  # a notebook may take this many times a cell's processor time on the clock
 _WAITING = 6  # a cell may take this many times its processor time on the clock
-_GRACE = 2  # seconds for an interrupted cell to end before its kernel is replaced
-_MESSAGE_SIZE = 1000  # what any message counts for, so that a flood of tiny ones is stopped too
-_SETUP = "get_ipython().ask_exit = __import__('sys').exit"  # or exit() kills a later cell
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_STARTING = 120  # seconds
+_GLANCE = 0.05  # seconds between looks at the limits
+_ENVIRONMENT = {
+    **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+    "MPLBACKEND": "Agg",
+    "PYTHONUTF8": "1",
+    "PYTHONOPTIMIZE": "",  # or every assert would pass
+    "PYTHONHASHSEED": "0",
+    "PYTHONBREAKPOINT": "0",
+}
 
 
 @dataclass
 class Outcome:
-    value: str | None = None  # of the last expression, as text
+    value: Any = None
     error: str = ""  # the exception's name
+    base: str = ""  # and that of the built-in one that it derives from
     message: str = ""
-    mishap: str = (
-        ""  # a status: timed out, out of memory, too much output, crashed, asked for input
-    )
+    mishap: str = ""  # a status: timed out, out of memory, crashed, asked for input
+
+    @classmethod
+    def of(cls, reply: Message) -> Self:
+        error, base, message = (str(reply.get(part, "")) for part in ("error", "base", "message"))
+        mishap = {"AskedForInput": "asked for input", "MemoryError": "out of memory"}.get(error)
+        return cls(reply.get("value"), error, base, message, mishap or "")
 
     @property
     def failed(self) -> bool:
         return bool(self.error or self.mishap)
 
+    def reply(self) -> Message:
+        return asdict(self) | {"error": self.error or self.mishap}
+
 
 class Kernel:
-    """This interpreter's IPython kernel, working in a temporary folder. It is not a sandbox."""
+    """A worker in a temporary folder, with this interpreter's packages. It is not a sandbox."""
 
-    def __init__(self, limits: Limits) -> None:
-        self._temporary = TemporaryDirectory(ignore_cleanup_errors=True)
-        self._folder, self._limits = Path(self._temporary.name), limits
-        self._history = [_SETUP]
-        self._stops, self._end = 0, monotonic() + _IN_ALL * limits.seconds
-        self._manager: KernelManager | None = None
+    def __init__(self, role: str, limits: Limits, cancelled: Event, hidden: str = "") -> None:
+        self._program = f"from {__package__}.worker import serve; serve{role, hidden}"
+        self._limits, self._cancelled = limits, cancelled
+        self._folder = TemporaryDirectory(ignore_cleanup_errors=True)
+        self._process: psutil.Popen | None = None
+        self._begin()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_error: object) -> None:
         self._kill()
-        self._temporary.cleanup()
+        self._folder.cleanup()
 
-    def run(self, source: str) -> Outcome:
-        """Run a cell. If the kernel has to be replaced, those that finished are run again."""
+    def forget(self) -> None:
+        """Be ready for another notebook, with the packages still loaded."""
+        self._begin()
+        self.do("forget")
+
+    def do(
+        self,
+        do: str,
+        relay: Callable[[Message], Outcome] | None = None,
+        afresh: bool = True,
+        **arguments: Any,
+    ) -> Outcome:
+        """Have a `Worker` do something, in a new allowance of time or in what is left of the last.
+
+        If the process had to be killed, a new one first repeats the statements that finished.
+        """
         if monotonic() > self._end:
             return Outcome(mishap="timed out")
-        while self._manager is None:
+        while self._process is None:
             self._start()
-        # A function that never returns is called by many checks: each waits less than the last.
-        seconds = max(self._limits.seconds / (1 + self._stops), min(self._limits.seconds, 3))
-        outcome = self._execute(source, seconds)
-        if outcome.mishap:
-            self._stops += 1
-        else:
-            self._history.append(source)
-        if outcome.error == "StdinNotImplementedError":
-            outcome.mishap = "asked for input"
-        elif outcome.error == "MemoryError":
-            outcome.mishap = "out of memory"
+            afresh = True
+        if afresh:
+            # A function that never returns is called by many checks: each waits less than the last.
+            seconds = self._limits.seconds
+            self._allow(max(seconds / (1 + self._stops), min(seconds, 3)))
+        request = {"do": do, **arguments}
+        try:
+            outcome = self._exchange(request, relay)
+        except BaseException:  # it may be left waiting for a reply
+            self._kill()
+            raise
+        killed = self._process is None
+        self._stops += killed
+        if do == "run":
+            self._history.append(request | {"quick": True, "stop": self._at if killed else None})
+        elif do == "correct":
+            self._history.append(request)
         return outcome
 
-    def _kill(self) -> None:
-        if manager := self._manager:
-            self._manager = None
-            self._client.stop_channels()
-            if manager.has_kernel:
-                manager.shutdown_kernel(now=True)
+    def _begin(self) -> None:
+        self._history: list[Message] = []
+        self._stops, self._end = 0, monotonic() + _IN_ALL * self._limits.seconds
+
+    def _allow(self, seconds: float) -> None:
+        self._spent = self._usage()[0] + seconds
+        self._patience = _WAITING * seconds
 
     def _start(self) -> None:
-        # Without kernel folders only the native kernel is found, which is sys.executable's.
-        manager = KernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
-        manager.connection_file = str(self._folder / "kernel.json")
-        if os.name == "posix" and len(os.fsencode(self._folder)) < 90:  # sockets have short paths
-            manager.transport, manager.ip = "ipc", str(self._folder / "socket")
-        (work := self._folder / "work").mkdir(exist_ok=True)
-        manager.start_kernel(
-            cwd=work,
-            env=os.environ | _ONE_THREAD | {"IPYTHONDIR": str(self._folder), "MPLBACKEND": "Agg"},
-            extra_arguments=["--HistoryManager.enabled=False", "--InteractiveShell.xmode=Minimal"],
-            stdout=DEVNULL,
-            stderr=DEVNULL,
+        self._process = psutil.Popen(
+            [sys.executable, "-c", self._program],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            cwd=self._folder.name,
+            env=os.environ | _ENVIRONMENT | {"IPYTHONDIR": self._folder.name},
+            start_new_session=True,  # Ctrl-C is the grader's to handle
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
-        self._manager, self._client = manager, manager.blocking_client()
-        self._client.start_channels(hb=False)
-        self._client.wait_for_ready(timeout=120)
-        self._process = psutil.Process(manager.provisioner.pid)  # type: ignore[union-attr]
-        for source in self._history:
-            mishap = self._execute(source, self._limits.seconds).mishap
-            if mishap and source is _SETUP:
-                raise RuntimeError(f"an empty kernel does not run: {mishap}")
-            if self._manager is None:
-                self._history.remove(source)
+        self._inbox: SimpleQueue[bytes] = SimpleQueue()
+        Thread(target=_listen, args=(self._process.stdout, self._inbox), daemon=True).start()
+        self._allow(_STARTING / _WAITING)
+        if mishap := self._exchange(None).mishap:
+            raise RuntimeError(f"an empty kernel does not run: {mishap}")
+        for request in self._history:
+            self._allow(self._limits.seconds)
+            self._exchange(request)
+            if self._process is None:
+                self._history.remove(request)
                 return
 
-    def _execute(self, source: str, seconds: float) -> Outcome:
-        assert self._manager is not None
-        outcome, output = Outcome(), 0
-        used_before, deadline = self._usage()[0], monotonic() + _WAITING * seconds
-        request = self._client.execute(
-            source, store_history=False, allow_stdin=False, stop_on_error=False
-        )
-        next_look = monotonic() + 0.05
-        while True:
-            with suppress(Empty):
-                message = self._client.get_iopub_msg(timeout=0.05)
-                kind, content = message["msg_type"], message["content"]
-                if message["parent_header"].get("msg_id") == request:
-                    output += len(str(content)) + _MESSAGE_SIZE
-                    if kind == "error":
-                        outcome.error, outcome.message = content["ename"], content["evalue"]
-                    elif kind == "execute_result":
-                        outcome.value = content["data"].get("text/plain")
-                    elif content.get("execution_state") == "idle":
-                        return outcome
-            if monotonic() < next_look:
-                continue
-            next_look = monotonic() + 0.05
-            used, megabytes = self._usage()
-            late = monotonic() > deadline
-            if not self._manager.is_alive():
-                outcome.mishap = outcome.mishap or "crashed"
-            elif megabytes > self._limits.megabytes:
-                outcome.mishap = outcome.mishap or "out of memory"
-            elif not (outcome.mishap and late):
-                flooding = output > MAX_OUTPUT
-                if not outcome.mishap and (flooding or late or used - used_before > seconds):
-                    outcome.mishap = "too much output" if flooding else "timed out"
-                    self._manager.interrupt_kernel()
-                    deadline = monotonic() + _GRACE
-                continue
-            self._kill()
-            return outcome
+    def _exchange(
+        self, request: Message | None, relay: Callable[[Message], Outcome] | None = None
+    ) -> Outcome:
+        self._at, looked = 0, monotonic()
+        self._send(request)
+        while not self._cancelled.is_set():
+            try:
+                match json.loads(self._inbox.get(timeout=_GLANCE)):
+                    case {"done": dict(reply)}:
+                        self._patience -= monotonic() - looked
+                        return Outcome.of(reply)
+                    case {"reached": int(position)}:
+                        self._at = position
+                    case {"ask": question} if relay:
+                        asked = monotonic()
+                        self._send(relay(question).reply())
+                        self._patience += monotonic() - asked
+            except Empty:
+                pass
+            except (ValueError, RecursionError):  # the end of the pipe, or not a message
+                return self._stop("crashed")
+            if (waited := monotonic() - looked) >= _GLANCE:
+                looked, self._patience = looked + waited, self._patience - waited
+                seconds, megabytes = self._usage()
+                if megabytes > self._limits.megabytes:
+                    return self._stop("out of memory")
+                if seconds > self._spent or self._patience < 0:
+                    return self._stop("timed out")
+        raise CancelledError
+
+    def _send(self, message: Message | None) -> None:
+        if message is not None and self._process:
+            with suppress(OSError):  # it has died, as the end of its pipe will show
+                self._process.stdin.write(json.dumps(message).encode() + b"\n")
+                self._process.stdin.flush()
+
+    def _stop(self, mishap: str) -> Outcome:
+        self._kill()
+        return Outcome(mishap=mishap)
+
+    def _kill(self) -> None:
+        if process := self._process:
+            for member in self._family():
+                with suppress(psutil.Error):
+                    member.kill()
+            self._process = None
+            with suppress(OSError):
+                process.stdin.close()
+            process.wait()
+
+    def _family(self) -> list[psutil.Process]:
+        with suppress(psutil.Error):
+            return [self._process, *self._process.children(recursive=True)] if self._process else []
+        return []
 
     def _usage(self) -> tuple[float, float]:
         """The processor seconds and megabytes of the kernel and of whatever it has started."""
         seconds = size = 0.0
-        with suppress(psutil.Error):
-            for process in [self._process, *self._process.children(recursive=True)]:
+        for process in self._family():
+            with suppress(psutil.Error):
                 seconds += sum(process.cpu_times()[:4])
                 size += process.memory_info().rss
         return seconds, size / 1e6
+
+
+def _listen(pipe: IO[bytes], inbox: SimpleQueue[bytes]) -> None:
+    with pipe:
+        while (line := pipe.readline(MAX_MESSAGE)).endswith(b"\n"):
+            inbox.put(line)
+    inbox.put(b"")

@@ -1,22 +1,27 @@
-"""Run one restored notebook and score it."""
+"""Run one student's work in their kernel, and score it from the examiner's.
+
+The examiner holds the checks and the reference answers, and never any of the student's code.
+"""
 
 import ast
 import re
-from contextlib import suppress
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from typing import Any
 
 from nbformat import NotebookNode
-from nbformat.v4 import new_output
-from nbgrader.utils import determine_grade, is_grade, is_solution
+from nbgrader.utils import is_solution
 
-from perishlib._classroom.assignment import Assignment, code, points, tagged
+from perishlib._classroom.assignment import Assignment, filled, points, tagged
 from perishlib._classroom.kernel import Kernel, Outcome
+from perishlib._classroom.report import MAX_SHOWN, Entry, Report
+from perishlib._classroom.restoring import Work
+from perishlib._classroom.script import is_check, is_setup, is_written
+from perishlib._classroom.statements import is_inert, readable
+from perishlib._classroom.worker import Message
 
-MAX_SHOWN = 20_000  # characters of an answer; a spreadsheet's cell holds 32,767
 _MISHAPS = {
     "timed out": "The code ran too long and was stopped.",
     "out of memory": "The code took too much memory and was stopped.",
-    "too much output": "The code printed too much and was stopped.",
     "asked for input": "The code calls input(), and nobody is there to answer.",
     "crashed": "The code made Python stop.",
 }
@@ -24,102 +29,140 @@ _ERRORS = {
     "NotImplementedError": "Not attempted.",
     "NameError": "A function or variable is not defined.",
     "AssertionError": "The result is not the expected one.",
+    "NotPlainData": "The result is not a number, text or a collection of those.",
 }
 
 
-@dataclass
-class Entry:
-    """A piece of a student's feedback. It holds nothing that the student must not see."""
+class Marker:
+    """The checks named in `inside` need more than plain data, and run in the student's kernel."""
 
-    kind: str  # heading, code, problem, check or written
-    text: str
-    remark: str = ""
-    id: str = ""
-    points: float | None = 0  # None while it awaits a mark
-    out_of: float = 0
+    def __init__(
+        self,
+        assignment: Assignment,
+        student: Kernel,
+        examiner: Kernel,
+        inside: Collection[str] = (),
+    ) -> None:
+        self.assignment, self.student, self.examiner = assignment, student, examiner
+        self.inside, self.report = inside, Report()
+        self.setup: list[NotebookNode] = []
+        self.key: list[str] = []  # its cells so far, until a correction needs them
 
+    def mark(self, work: Work) -> Report:
+        self.examiner.forget()
+        self.values, entries = work.values, self.report.entries
+        master = {cell.id: cell for cell in self.assignment.master.cells}
+        answer, lost = None, False
+        for id, kind, source in work.cells:
+            cell = master.get(id)
+            if cell is None:
+                self._run_own(source, "an added cell", quietly=kind == "edit")
+                continue
+            if is_written(cell):
+                text = shown(work.written[id] or "")
+                score = 0 if work.written[id] is None else None
+                entries.append(Entry("written", text, "", id, score, points(cell)))
+            if kind != "code":
+                if not is_solution(cell) and not tagged(cell, "teacher"):
+                    entries += [Entry("heading", h) for h in re.findall(r"(?m)^## +(.+)", source)]
+            elif is_check(cell):
+                entries.append(check := self._check(cell))
+                lost |= check.points != check.out_of
+            else:
+                if is_solution(cell):
+                    answer, lost = cell, False
+                self._run(cell, source)
+            if answer and lost and id in self.assignment.last_checks:
+                self._correct(answer)
+        self.report.other_text = shown(work.other_text)
+        if any(entry.points is None for entry in entries):
+            self.report.figures = self._figures()
+        return self.report
 
-@dataclass
-class Report:
-    state: str = "graded"  # or missing, damaged, not graded
-    mishaps: dict[str, str] = field(default_factory=dict)  # a status, and a sentence about it
-    entries: list[Entry] = field(default_factory=list)
+    def _run(self, cell: NotebookNode, source: str) -> None:
+        trusted = source if is_setup(cell) else self.assignment.steps[cell.id].trusted
+        outcome = self.examiner.do("run", source=trusted, private=tagged(cell, "teacher"))
+        if outcome.mishap or (outcome.failed and is_setup(cell)):
+            cause = outcome.mishap or f"{outcome.error}: {outcome.message}"
+            raise RuntimeError(f"the assignment's own cell {cell.id} failed ({cause})")
+        if is_setup(cell):
+            self.setup.append(cell)
+        if is_solution(cell):
+            self.key.append(self.assignment.solutions[cell.id])
+            self._run_own(source, cell.id, show=not is_written(cell))
+        elif not tagged(cell, "teacher"):
+            self.key.append(trusted)
+            outcome = self._noted(self.student.do("run", source=source), cell.id)
+            self.report.entries += _problem(outcome, own=False)
 
-    def total(self, *kinds: str) -> float:
-        return sum(entry.points or 0 for entry in self.entries if entry.kind in kinds)
+    def _run_own(self, source: str, where: str, show: bool = True, quietly: bool = False) -> None:
+        outcome = self._noted(self.student.do("run", source=source), where)
+        if source and not quietly:
+            self.report.entries += [Entry("code", shown(source))] * show + _problem(outcome, True)
 
-    @property
-    def awaiting(self) -> float:
-        return sum(entry.out_of for entry in self.entries if entry.points is None)
+    def _check(self, cell: NotebookNode) -> Entry:
+        inside, stopped = cell.id in self.inside, list[Outcome]()
+        for each in self.setup:  # in case a name has been used again
+            source = filled(each, self.values)
+            self.examiner.do("run", source=source, private=True)
+            if inside or not tagged(each, "teacher"):
+                self.student.do("run", source=source)
 
-    @property
-    def status(self) -> str:
-        state = "awaiting marks" if any(e.points is None for e in self.entries) else self.state
-        mishaps = [mishap for mishap in self.mishaps if mishap != self.state]
-        return f"{state} ({', '.join(mishaps)})" if mishaps else state
+        def relay(question: Message) -> Outcome:
+            if not stopped and (reply := self.student.do("fetch", None, False, **question)).mishap:
+                stopped.append(reply)
+            return stopped[0] if stopped else reply
 
+        if inside:
+            outcome = self.student.do("check", source=cell.source)
+        else:
+            visible = readable(self.assignment.visible.get(cell.id, ""))
+            names = [ast.unparse(statement) for statement in visible if not is_inert(statement)]
+            self.student.do("run", source="\n".join(names))  # and start the clock
+            theirs = self.assignment.steps[cell.id].theirs
+            outcome = self.examiner.do("check", relay, source=cell.source, theirs=theirs)
+        return _scored(cell, self._noted(stopped[0] if stopped else outcome, cell.id))
 
-def mark(notebook: NotebookNode, assignment: Assignment, kernel: Kernel) -> Report:
-    report = Report()
-    solutions = {cell.id: cell.source for cell in code(assignment.solved, "follow-through")}
-    teachers = [*code(notebook, "teacher"), *code(notebook, "parameters")]
-    setup: list[str] = []  # run before every check, in case the student has reused a name
-    solution = correction = None
+    def _correct(self, answer: NotebookNode) -> None:
+        """Let later exercises build on the right answer. It runs among names of its own."""
+        if tagged(answer, "follow-through"):
+            while self.key:
+                self.student.do("run", source=self.key.pop(0), space="key", quick=True)
+            self.student.do("correct", names=self.assignment.steps[answer.id].asked)
 
-    def run(cell: NotebookNode) -> Outcome:
-        outcome = kernel.run(cell.source)
+    def _figures(self) -> str:
+        """What the key's own cells print, and the key's value of each number that was asked for."""
+        lines, numbers = [], dict[str, Any]()
+        for cell in self.assignment.solved.cells:
+            if cell.cell_type != "code" or is_check(cell):
+                continue
+            if tagged(cell, "key"):
+                outcome = self.examiner.do("show", source=cell.source)
+                lines.append(
+                    outcome.value or f"The key's cell {cell.id} gave nothing." * outcome.failed
+                )
+                continue
+            self.examiner.do("run", source=filled(cell, self.values), space="key", quick=True)
+            for name in self.assignment.steps[cell.id].asked if is_solution(cell) else ():
+                value = self.examiner.do("fetch", name=name, space="key").value
+                numbers[name] = value.get("array") if isinstance(value, dict) else value
+        asked = [f"{n} = {x:.6g}" for n, x in numbers.items() if isinstance(x, int | float)]
+        return shown("\n".join(line.rstrip() for line in [*lines, ", ".join(asked)]))
+
+    def _noted(self, outcome: Outcome, where: str) -> Outcome:
         if outcome.mishap:
-            where = f"First in {cell.id or 'an added cell'}."
-            report.mishaps.setdefault(outcome.mishap, f"{_MISHAPS[outcome.mishap]} {where}")
+            note = f"{_MISHAPS[outcome.mishap]} First in {where}."
+            self.report.mishaps.setdefault(outcome.mishap, note)
         return outcome
 
-    for cell in notebook.cells:
-        students = is_solution(cell) or not cell.id
-        if correction and is_solution(cell):  # later exercises build on the right answer
-            kernel.run(correction)
-            correction = None
-        if is_solution(cell):
-            solution = solutions.get(cell.id)
 
-        if is_grade(cell) and students:
-            score = determine_grade(cell)[0]  # zero if untouched
-            text = _shown(cell.source) if score is None else ""
-            report.entries.append(Entry("written", text, "", cell.id, score, points(cell)))
-        if cell.cell_type != "code":
-            if not students and not tagged(cell, "teacher"):
-                headings = re.findall(r"^## +(.+)", cell.source, re.MULTILINE)
-                report.entries += [Entry("heading", heading) for heading in headings]
-        elif is_grade(cell) and not students:
-            kernel.run("\n".join(setup))
-            report.entries.append(check := _score(cell, run(cell)))
-            correction = solution if check.points != check.out_of else correction
-        else:
-            if students and not is_grade(cell) and cell.source:
-                report.entries.append(Entry("code", _shown(cell.source)))
-            if students and re.search(r"\b(import|from) +perishlib\b", cell.source):
-                report.mishaps["imports perishlib"] = "The student's own code imports perishlib."
-            outcome = run(cell)
-            if cell in teachers:
-                setup.append(cell.source)
-            if outcome.failed and not tagged(cell, "teacher"):
-                report.entries += _problem(outcome, students)
-    return report
-
-
-def _score(cell: NotebookNode, outcome: Outcome) -> Entry:
-    """Score a check as nbgrader does, except that a warning on stderr costs nothing."""
-    cell.outputs = []
-    if outcome.failed:
-        cell.outputs = [new_output("error", ename=outcome.error, evalue="", traceback=[])]
-    elif outcome.value:
-        cell.outputs = [new_output("execute_result", {"text/plain": outcome.value})]
-    try:
-        score = determine_grade(cell)[0]
-    except ValueError:  # the check's value exceeds its points
-        score = 0
+def _scored(cell: NotebookNode, outcome: Outcome) -> Entry:
+    worth, value = points(cell), 0 if outcome.failed else outcome.value
+    is_score = isinstance(value, int | float) and 0 <= value <= worth
+    score = worth if value is True else float(value) if is_score else 0
     title = re.search(r"^# +(?!(?:BEGIN|END) HIDDEN)(.+)", _opening(cell.source), re.MULTILINE)
     remark = _remark(outcome, cell.source) if outcome.failed else ""
-    return Entry("check", title[1] if title else cell.id, remark, cell.id, score, points(cell))
+    return Entry("check", title[1] if title else cell.id, remark, cell.id, score, worth)
 
 
 def _opening(source: str) -> str:
@@ -132,25 +175,23 @@ def _remark(outcome: Outcome, source: str) -> str:
     """Why a check failed. Only an assertion's literal message is shown: others may hold answers."""
     if outcome.mishap:
         return _MISHAPS[outcome.mishap]
-    with suppress(SyntaxError):  # IPython's own syntax
-        for node in ast.walk(ast.parse(source)):
-            if isinstance(node, ast.Assert) and getattr(node.msg, "value", None) == outcome.message:
-                return outcome.message
+    for node in (node for statement in readable(source) for node in ast.walk(statement)):
+        if isinstance(node, ast.Assert) and getattr(node.msg, "value", None) == outcome.message:
+            return outcome.message
     return _ERRORS.get(outcome.error, f"The code raised {outcome.error[:60]}.")
 
 
-def _problem(outcome: Outcome, students: bool) -> list[Entry]:
+def _problem(outcome: Outcome, own: bool) -> list[Entry]:
     """What went wrong in a cell that the student can see, unless the checks will say it."""
-    if outcome.error == "NotImplementedError" or (outcome.error == "NameError" and not students):
+    unanswered = ["NotImplementedError"] if own else ["NotImplementedError", "NameError"]
+    if not outcome.failed or outcome.error in unanswered:
         return []
     first_line = outcome.message.strip().partition("\n")[0][:300]
     hint = outcome.error == "AssertionError" and first_line
     reason = _MISHAPS.get(outcome.mishap) or hint or f"{outcome.error[:60]}: {first_line}"
-    return [
-        Entry("problem", "This cell failed." if students else "A visible check failed.", reason)
-    ]
+    return [Entry("problem", "This cell failed." if own else "A visible check failed.", reason)]
 
 
-def _shown(answer: str) -> str:
+def shown(answer: str) -> str:
     text = re.sub(r"[\0-\x08\x0b-\x1f]", "", answer).strip()
-    return text if len(text) <= MAX_SHOWN else f"{text[:MAX_SHOWN]} [cut short]"
+    return text if len(text) <= MAX_SHOWN else f"{text[:MAX_SHOWN]} [cut short: see the notebook]"

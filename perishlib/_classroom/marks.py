@@ -1,18 +1,34 @@
-"""The file in which a teacher marks written answers. A mark or comment is never dropped from it."""
+"""The file in which a teacher marks written answers and overrides automatic scores.
 
+A mark or comment is never dropped from it.
+"""
+
+import locale
+from collections.abc import Sequence
+from contextlib import suppress
 from math import isnan
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas as pd
 
-from perishlib._classroom.course import Student, fingerprint
-from perishlib._classroom.marking import Report
+from perishlib._classroom.assignment import Assignment, points
+from perishlib._classroom.course import Course, Student, fingerprint
+from perishlib._classroom.report import Entry, Report
+from perishlib._classroom.script import is_check, is_written
 from perishlib._core.errors import InputError
-from perishlib._tables.reading import RowErrors, read_table
-from perishlib._tables.writing import write_table
+from perishlib._tables.problems import RowErrors
+from perishlib._tables.reading import read_table
+from perishlib._tables.writing import check_destination, replacing, write_table
 
-COLUMNS = ["item", "name", "mark", "out_of", "comment", "answer", "version"]
+AUTOMATIC = "automatic"  # in an item, all of an assignment's checks
+_WIDTHS = {
+    **{"item": 22, "name": 14, "mark": 7, "out_of": 7, "comment": 24, "answer": 60},
+    **{"figures": 44, "rubric": 44, "other_text": 44, "model_answer": 90, "version": 9},
+}
+COLUMNS = list(_WIDTHS)
+_ELSEWHERE = "(Nothing is in the answer's cell. Look in other_text and their other answers.)"
 
 
 def item(assignment: str, question: str, student: Student) -> str:
@@ -21,13 +37,33 @@ def item(assignment: str, question: str, student: Student) -> str:
 
 
 class Marks:
-    def __init__(self, path: Path, out_of: dict[str, float]) -> None:
-        """Read the marks given so far. `out_of` has the points of every item in the course."""
-        self.path = path
+    def __init__(self, course: Course, assignments: Sequence[Assignment], form: str | None) -> None:
+        """Read the marks given so far, in marks.csv, marks.xlsx or both, to be saved as `form`."""
+        self._found = [p for s in ("csv", "xlsx") if (p := course.path / f"marks.{s}").exists()]
+        usual = self._found[-1] if self._found else course.path / "marks.csv"
+        self.path = course.path / f"marks.{form}" if form else usual
         self._rows: dict[str, dict[str, Any]] = {}
-        if not path.exists():
-            return
-        table = read_table(path, expected=COLUMNS)
+        self._delimiter = ";" if _has_decimal_commas() else ","
+        out_of = {
+            item(assignment.name, question, student): worth
+            for assignment in assignments
+            for question, worth in _worth(assignment).items()
+            for student in course.students
+        }
+        for path in (self.path, *self._found):
+            check_destination(path)
+        for path in self._found:
+            for label, row in self._read(path, out_of).items():
+                earlier = self._rows.setdefault(label, row)
+                if (earlier["mark"], earlier["comment"]) != (row["mark"], row["comment"]):
+                    raise InputError(
+                        f"{self._found[0]} and {path.name} mark {label} differently. "
+                        "Delete the file that is out of date."
+                    )
+
+    def _read(self, path: Path, out_of: dict[str, float]) -> dict[str, dict[str, Any]]:
+        table, rows = read_table(path, expected=COLUMNS), dict[str, dict[str, Any]]()
+        self._delimiter = table.delimiter or self._delimiter
         headers = {name: table.column(name) for name in COLUMNS}
         if not (headers["item"] and headers["mark"]):
             raise InputError(f"{path} must keep its columns 'item' and 'mark'.")
@@ -40,34 +76,100 @@ class Marks:
             if isnan(mark) and not row["comment"]:
                 continue
             if label not in out_of:
-                errors.add(number, f"item = {label!r}: the course has no such written answer")
-            elif label in self._rows:
+                errors.add(
+                    number, f"item = {label!r}: the course has no such written answer or check"
+                )
+            elif label in rows:
                 errors.add(number, f"item = {label!r}: an earlier row marks it too")
             elif mark < 0 or mark > out_of[label]:
                 errors.add(number, f"mark = {row['mark']}: must be from 0 to {out_of[label]:g}")
             elif "%" in row["mark"]:
                 errors.add(number, f"mark = {row['mark']}: give points, not a percentage")
-            self._rows[label] = row | {"mark": None if isnan(mark) else mark}
+            rows[label] = row | {"mark": None if isnan(mark) else mark, "out_of": out_of.get(label)}
         errors.raise_any(path)
+        return rows
 
-    def apply(self, report: Report, assignment: str, student: Student) -> None:
+    def apply(self, report: Report, assignment: Assignment, student: Student) -> None:
         """Put the marks into a report, and its written answers into the rows."""
+        questions = {cell.id: cell for cell in assignment.master.cells if is_written(cell)}
+        label, worth = item(assignment.name, AUTOMATIC, student), _worth(assignment)
+        if label in self._rows and self._rows[label]["mark"] is not None:
+            if report.state != "graded":  # the teacher has graded it some other way
+                report.state = "graded"
+                report.entries = [Entry("written", "", "", id, None, worth[id]) for id in questions]
+            found = report.points("check")
+            report.entries.insert(0, Entry("override", "", "", AUTOMATIC, found, worth[AUTOMATIC]))
+
         for entry in report.entries:
-            label = item(assignment, entry.id, student)
-            if entry.kind != "written" or not (entry.text or label in self._rows):
+            label = item(assignment.name, entry.id, student)
+            if entry.points is not None and label not in self._rows:
                 continue
             row = self._rows.setdefault(label, {"item": label, "mark": None, "comment": ""})
-            row |= {"name": student.name, "out_of": entry.out_of, "answer": entry.text}
-            version = f"v{fingerprint(entry.text.split())[:6]}"
+            row |= {"name": student.name, "out_of": entry.out_of}
+            if entry.kind == "written":
+                seen = entry.text
+                row["rubric"], row["model_answer"] = assignment.guidance(questions[entry.id])
+                row |= {"figures": report.figures, "other_text": report.other_text}
+                row["answer"] = entry.text or _ELSEWHERE
+            else:
+                seen = row["answer"] = f"The checks gave {entry.points:g}."
+            version = f"v{fingerprint(seen.split())[:6]}"
             if row["mark"] is None or not row["version"]:
                 row["version"] = version
             if row["version"] != version:
                 report.mishaps["changed since marked"] = f"{entry.id} keeps its earlier mark."
-            entry.points, entry.remark = row["mark"], row["comment"]
+            if entry.kind == "written":
+                entry.points, entry.remark = row["mark"], row["comment"]
+            elif row["mark"] is not None:
+                note = f"{entry.id} has {row['mark']:g} from the teacher, not {entry.points:g}."
+                report.mishaps["overridden"] = (
+                    f"{report.mishaps.get('overridden', '')} {note}".strip()
+                )
+                entry.points, entry.remark = row["mark"], row["comment"] or "Set by your teacher."
 
     def save(self) -> None:
         if self._rows:
-            rows = [self._rows[label] for label in sorted(self._rows)]
-            write_table(pd.DataFrame(rows, columns=COLUMNS), self.path)
-        else:
-            self.path.unlink(missing_ok=True)
+            table = pd.DataFrame(
+                [self._rows[label] for label in sorted(self._rows)], columns=COLUMNS
+            )
+            if self.path.suffix == ".xlsx":
+                _write_wrapped(table, self.path)
+            else:
+                write_table(table, self.path, self._delimiter)
+        for path in self._found:
+            if path != self.path or not self._rows:
+                path.unlink()
+
+
+def _worth(assignment: Assignment) -> dict[str, float]:
+    cells = assignment.master.cells
+    total = sum(points(cell) for cell in cells if is_check(cell))
+    return {AUTOMATIC: total} | {c.id: points(c) for c in cells if is_check(c) or is_written(c)}
+
+
+def _has_decimal_commas() -> bool:
+    """Where the computer does, its Excel splits a CSV file at semicolons."""
+    before = locale.setlocale(locale.LC_NUMERIC)
+    try:
+        with suppress(locale.Error):
+            locale.setlocale(locale.LC_NUMERIC, "")
+        return locale.localeconv()["decimal_point"] == ","
+    finally:
+        locale.setlocale(locale.LC_NUMERIC, before)
+
+
+def _write_wrapped(table: pd.DataFrame, path: Path) -> None:
+    """A workbook in which each answer can be read whole, with the marks always in view."""
+    from openpyxl import load_workbook
+    from openpyxl.styles import Alignment
+
+    with TemporaryDirectory() as folder:
+        write_table(table, draft := Path(folder, path.name))
+        sheet = (book := load_workbook(draft)).active
+    sheet.title, sheet.freeze_panes = "Marks", "E2"
+    for column, width in zip(sheet.columns, _WIDTHS.values(), strict=True):
+        sheet.column_dimensions[column[0].column_letter].width = width
+        for cell in column:
+            cell.alignment = Alignment(wrap_text=True, vertical="top")
+    with replacing(path) as file:
+        book.save(file)

@@ -1,138 +1,199 @@
-"""Decide whose work each file is, for which assignment, and which file counts."""
+"""Decide which file counts for each student and assignment, and which wait for the teacher."""
 
-import re
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from enum import IntEnum
-from itertools import takewhile
+from datetime import datetime
 
 from perishlib._classroom.assignment import Assignment
-from perishlib._classroom.course import Student, composed
+from perishlib._classroom.course import Course, fingerprint
+from perishlib._classroom.directory import Directory, words
 from perishlib._classroom.files import File
+from perishlib._classroom.owners import Clue, Evidence, Verdict
+from perishlib._core.errors import InputError
 
-
-class Clue(IntEnum):
-    """How a file points to a student. The strongest wins, so a copy never displaces an original."""
-
-    INSIDE = 0  # the id that the notebook was handed out with
-    WORD = 1  # the id or name among the words of its path
-    FILE = 2
-    FOLDER = 3
+NOBODY = "nobody"
 
 
 @dataclass
 class Submission:
     file: File | None = None
     mishaps: dict[str, str] = field(default_factory=dict)  # a status, and a sentence about it
+    time: datetime | None = None
 
 
-def match(
-    files: Sequence[File], students: Sequence[Student], assignments: Sequence[Assignment]
-) -> tuple[dict[tuple[str, str], Submission], list[str]]:
-    """A submission for every student's id and assignment, and a line on each file left over."""
-    owners = _Owners(students, [assignment.name for assignment in assignments], files)
-    candidates = defaultdict(list)
-    left_over = []
-    for file in files:
-        if (found := owners.find(file)) is None:
-            left_over.append(f"{str(file.path)!r}: no one student on the roster fits it")
-        elif (name := _assignment(file, assignments)) is None:
-            reason = file.problem or "it is none of the course's assignments"
-            left_over.append(f"{str(file.path)!r}: {reason}")
+class Matcher:
+    def __init__(self, files: Sequence[File], course: Course, assignments: Sequence[Assignment]):
+        self.course, self.directory = course, Directory(course)
+        self.evidence = Evidence(files, self.directory, course.assignments)
+        self.files = sorted((f for f in files if f.platform_text is None), key=lambda f: f.path)
+        self.assignment = {file: _assignment(file, assignments) for file in self.files}
+        self._copies = Counter((file.path.name, *file.cells) for file in self.files)
+
+    def code(self, file: File) -> str:
+        """What a decision is filed under: the sender or, on no platform, this very file."""
+        if sender := self.evidence.senders.get(file):
+            return fingerprint(sender.platform, sender.key)[:7]
+        is_told_apart = file.cells and self._copies[file.path.name, *file.cells] == 1
+        return fingerprint(file.path.name if is_told_apart else str(file.path), file.cells)[:7]
+
+    def decide(self, decision: str) -> None:
+        """Remember FILE=ID, where FILE is a code or the end of a path. No ID takes it back."""
+        label, sign, who = (part.strip() for part in decision.rpartition("="))
+        end = "/" + label.replace("\\", "/")
+        codes = {
+            self.code(f) for f in self.files if self.code(f) == label or f"/{f.path}".endswith(end)
+        }
+        if not sign or len(codes) != 1:
+            fit = f"{len(codes) or 'no'} files fit {label!r}" if sign else f"not {decision!r}"
+            raise InputError(f"--owner takes FILE=ID, with a file's code or path: {fit}.")
+        ids = self.directory.called(who) or self.directory.named(who)
+        if not who:
+            self.course.details.owners.pop(codes.pop(), None)
+        elif len(ids) == 1 or who == NOBODY:
+            self.course.details.owners[codes.pop()] = min(ids, default="")
         else:
-            candidates[found[0], name].append((found[1], file))
-    submissions = {
-        (student.id, assignment.name): _choose(
-            candidates[student.id, assignment.name], student, assignment
-        )
-        for student in students
-        for assignment in assignments
-    }
-    return submissions, sorted(left_over)
+            raise InputError(f"--owner {decision}: {len(ids) or 'no'} students fit {who!r}.")
+
+    def match(
+        self, assignments: Sequence[Assignment], due: datetime | None = None
+    ) -> tuple[dict[tuple[str, str], Submission], list[str], list[str]]:
+        """A submission for each student and assignment, the files held, and the rest left over."""
+        verdicts = {file: self._weigh(file) for file in self.files}
+        submissions, held = {}, []
+        for assignment in assignments:
+            files = [file for file in self.files if self.assignment[file] is assignment]
+            own, maybe = defaultdict(list), defaultdict(list)
+            for file, verdict in self._contested({f: verdicts[f] for f in files}).items():
+                if verdict.owner is not None:
+                    own[verdict.owner].append((verdict.clue, file))
+                elif not verdict.clue:
+                    held.append(self._describe(file, verdict))
+                    for id in verdict.ids:
+                        maybe[id].append(file)
+            for id in self.directory.students:
+                submission = self._choose(own[id], id, assignment, due)
+                if maybe[id] and all(clue < Clue.DECIDED for clue, _ in own[id]):
+                    paths = ", ".join(f"{f.path} ({self.code(f)})" for f in maybe[id][:3])
+                    submission.mishaps["held"] = f"This may be theirs: {paths}."
+                submissions[id, assignment.name] = submission
+        served = {verdicts[f].owner for f in self.files if self.assignment[f] and f.cells} - {None}
+        left_over = [
+            f"{str(file.path)!r}: {file.problem or 'it is none of the assignments of the course'}"
+            for file in self.files
+            if not self.assignment[file]
+            and (file.cells or file.path.suffix == ".zip" or verdicts[file].owner not in served)
+            and file.path.name != "index.html"  # Brightspace's list
+        ]
+        return submissions, held, left_over
+
+    def _weigh(self, file: File) -> Verdict:
+        if (owner := self.course.details.owners.get(self.code(file))) is not None:
+            return Verdict(Clue.DECIDED, {owner} & self.directory.students.keys())
+        return self.evidence.weigh(file)
+
+    def _contested(self, verdicts: dict[File, Verdict]) -> dict[File, Verdict]:
+        """Two senders are two people. A notebook's own claim counts only if nothing rivals it."""
+        senders, rivals = self.evidence.senders, defaultdict(list)
+        for file, verdict in verdicts.items():
+            claimed = set() if verdict.clue == Clue.DECIDED else self.evidence.claimed[file]
+            for id in verdict.ids | claimed if verdict.clue else claimed:
+                rivals[id].append(file)
+
+        def contests(other: File, file: File, verdict: Verdict) -> bool:
+            if file in senders and other in senders:
+                if senders[file].key == senders[other].key:
+                    return False
+                if verdicts[other].owner == verdict.owner and verdicts[other].clue >= verdict.clue:
+                    return verdict.clue < Clue.SURE
+            same = other.cells == file.cells and verdicts[other].owner == verdict.owner
+            return verdict.clue == Clue.INSIDE and not same
+
+        return {
+            file: Verdict(Clue.NONE, verdict.ids, "another file points to the same student")
+            if any(contests(other, file, verdict) for other in rivals.get(verdict.owner or "", ()))
+            else verdict
+            for file, verdict in verdicts.items()
+        }
+
+    def _describe(self, file: File, verdict: Verdict) -> str:
+        people = [str(self.directory.students[id]) for id in sorted(verdict.ids)]
+        lines = [f"{self.code(file)}  {str(file.path)!r}: {verdict.why}"]
+        lines += [f"It may belong to {' or '.join(people)}."] if people else []
+        lines += [f"It says it is the copy of {_claims(file)}."] if file.claims else []
+        return f"\n{'':15}".join([lines[0], *filter(None, [" ".join(lines[1:])])])
+
+    def _choose(
+        self, own: list[tuple[Clue, File]], id: str, assignment: Assignment, due: datetime | None
+    ) -> Submission:
+        senders = self.evidence.senders
+
+        def is_copy(file: File) -> bool:
+            return any(id not in self.directory.called(claim) for claim in file.claims)
+
+        def merit(candidate: tuple[Clue, File]) -> tuple[object, ...]:
+            clue, file = candidate
+            answered = {
+                c.id for c in file.cells if c.source != assignment.stubs.get(c.id, c.source)
+            }
+            time = (senders[file].time if file in senders else None) or datetime.min
+            return not file.problem, clue, time, not is_copy(file), len(answered), file.modified
+
+        if not (ranked := sorted(own, key=merit, reverse=True)):
+            return Submission()
+        clue, file = ranked[0]
+        sender, mishaps = senders.get(file), {}
+        if others := [f for _, f in ranked[1:] if f.cells or f.path.suffix == ".ipynb"]:
+            more = f" and {len(others) - 1} more" if others[1:] else ""
+            mishaps["several files"] = f"{file.path} was taken, not {others[0].path}{more}."
+        expected = (assignment.name, id, self.directory.students[id].folder)
+        if clue == Clue.INSIDE:
+            mishaps["renamed"] = f"{file.path} was recognised only by the id inside it."
+        elif not file.problem and not any(_has(file.path.stem, label) for label in expected):
+            mishaps["renamed"] = f"{file.path} was taken as {assignment.name}."
+        if is_copy(file):
+            mishaps["another's copy"] = f"It was handed out to {_claims(file, but=id)}."
+        if sender and sender.time and due and sender.time.replace(second=0) > due:
+            mishaps["late"] = f"It came {_span(sender.time, due)} after the deadline."
+        elif sender and sender.late:
+            mishaps["late"] = "Canvas marks it as late."
+        elif (
+            sender
+            and sender.kind == "participant"
+            and sender.identifier in self.course.details.late
+        ):
+            mishaps["late"] = f"Moodle says: {self.course.details.late[sender.identifier]}."
+        return Submission(file, mishaps, sender.time if sender else None)
 
 
-class _Owners:
-    def __init__(self, students: Sequence[Student], titles: list[str], files: Sequence[File]):
-        self.ids = {student.id for student in students}
-        self.exact = {s.id: s.id for s in students} | {s.folder: s.id for s in students}
-        self.by_id: dict[str, set[str]] = defaultdict(set)
-        self.by_name: dict[str, set[str]] = defaultdict(set)
-        for student in students:
-            self.by_id[_words(student.id)].add(student.id)
-            self.by_id[_words(student.folder)].add(student.id)
-            self.by_name[_words(student.name)].add(student.id)
-        self.titles = [_words(title) for title in titles]
-        levels = zip(*(file.path.parent.parts for file in files), strict=False)
-        self.wrapping = len(list(takewhile(lambda names: len(set(names)) == 1, levels)))
-
-    def find(self, file: File) -> tuple[str, Clue] | None:
-        folders = file.path.parent.parts
-        for folder in (*folders[self.wrapping :], *reversed(folders[: self.wrapping])):
-            if folder in self.exact:
-                return self.exact[folder], Clue.FOLDER
-        if file.path.stem in self.exact:
-            return self.exact[file.path.stem], Clue.FILE
-
-        stem = re.sub(r"\(\d+\)", "", file.path.stem)  # a browser's count of downloads
-        for part in (*folders[self.wrapping :], stem):
-            words = _words(part)
-            for title in self.titles:
-                words = words.replace(title, " ")
-            named, numbered = _within(words, self.by_name), _within(words, self.by_id)
-            fits = named & numbered or named | numbered
-            if file.student in fits or len(fits) == 1:
-                return (file.student if file.student in fits else fits.pop()), Clue.WORD
-        return (file.student, Clue.INSIDE) if file.student in self.ids else None
-
-
-def _words(text: str) -> str:
-    """Lower-case words with a space on each side, so that ' 7 ' is not found in ' 007 '."""
-    return " " + "".join(f"{word} " for word in re.findall(r"[^\W_]+", text.casefold()))
-
-
-def _within(words: str, labels: dict[str, set[str]]) -> set[str]:
-    """The students whose label occurs in the words, other than as part of a longer label."""
-    found = [label for label in labels if label.strip() and label in words]
-    whole = (a for a in found if not any(a != b and a in b for b in found))
-    return {id for label in whole for id in labels[label]}
-
-
-def _assignment(file: File, assignments: Sequence[Assignment]) -> str | None:
-    """By what the notebook says it is, then by its answer cells, then by its path."""
+def _assignment(file: File, assignments: Sequence[Assignment]) -> Assignment | None:
+    """By what the notebook says it is, then by its answer cells and text, then by its path."""
     if file.assignment is not None:
-        return next((a.name for a in assignments if a.name == file.assignment), None)
-    ids, path = {cell.id for cell in file.cells}, _words(str(file.path))
-    fit, name = max(
-        ((len(ids & a.stubs.keys()), len(a.name) * (_words(a.name) in path)), a.name)
-        for a in assignments
+        return next((a for a in assignments if a.name == file.assignment), None)
+    ids, texts = {cell.id for cell in file.cells}, {cell.source for cell in file.cells}
+
+    def fit(a: Assignment) -> tuple[int, int]:
+        given = {text for id, text in a.visible.items() if id not in a.stubs}
+        return len(ids & a.stubs.keys()) + len(texts & given), len(a.name) * _has(
+            str(file.path), a.name
+        )
+
+    best, is_notebook = max(assignments, key=fit), file.path.suffix.lower() == ".ipynb"
+    if not (file.cells or is_notebook or _has(file.path.name, best.name)):
+        return None
+    return best if any(fit(best)) or (len(assignments) == 1 and is_notebook) else None
+
+
+def _has(text: str, label: str) -> bool:
+    return f" {' '.join(words(label))} " in f" {' '.join(words(text))} "
+
+
+def _claims(file: File, but: str | None = None) -> str:
+    return " and ".join(
+        c[:80] if c.isprintable() else ascii(c[:80]) for c in sorted(file.claims - {but})
     )
-    only_choice = len(assignments) == 1 and file.path.suffix.lower() == ".ipynb"
-    return name if any(fit) or only_choice else None
 
 
-def _choose(
-    candidates: Iterable[tuple[Clue, File]], student: Student, assignment: Assignment
-) -> Submission:
-    def merit(candidate: tuple[Clue, File]) -> tuple[object, ...]:
-        clue, file = candidate
-        answered = {c.id for c in file.cells if c.source != assignment.stubs.get(c.id, c.source)}
-        own = file.student in (None, student.id)
-        return bool(clue), not file.problem, clue, own, len(answered), file.modified, file.path
-
-    ranked = sorted(candidates, key=merit, reverse=True)
-    if not ranked:
-        return Submission()
-    clue, file = ranked[0]
-    mishaps = {}
-    if others := [f for _, f in ranked[1:] if f.cells or f.path.suffix == ".ipynb"]:
-        more = f" and {len(others) - 1} more" if others[1:] else ""
-        mishaps["several files"] = f"{file.path} was taken, not {others[0].path}{more}."
-    expected = (assignment.name, student.id, student.folder)
-    if clue == Clue.INSIDE:
-        mishaps["renamed"] = f"{file.path} was recognised by the id inside it."
-    elif not file.problem and not any(_words(e) in _words(file.path.stem) for e in expected):
-        mishaps["renamed"] = f"{file.path} was taken as {assignment.name}."
-    if file.student not in (None, student.id):
-        mishaps["another's copy"] = f"It was handed out to {composed(str(file.student))[:80]}."
-    return Submission(file, mishaps)
+def _span(time: datetime, due: datetime) -> str:
+    hours, minutes = divmod(int((time - due).total_seconds()) // 60, 60)
+    return f"{hours} h {minutes} min" if hours else f"{minutes} min"

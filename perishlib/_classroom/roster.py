@@ -1,39 +1,189 @@
-"""Read the ids and names of a class."""
+"""Read a class list, as a teacher types it or a platform exports it, into a course."""
 
+import re
+import warnings
+from collections import Counter, defaultdict
+from dataclasses import dataclass
 from pathlib import Path
 
-from perishlib._classroom.course import composed
-from perishlib._core.errors import InputError
-from perishlib._tables.reading import RowErrors, read_table
+from perishlib._classroom.course import Course, Student, composed, fingerprint, is_plain
+from perishlib._core.errors import InputError, InputWarning
+from perishlib._tables.headers import key
+from perishlib._tables.problems import RowErrors
+from perishlib._tables.reading import read_table
+from perishlib._tables.selection import EVERYTHING, Selection, option
+from perishlib._tables.table import Table
 
 MAX_STUDENTS = 5000
-_ID = ("student id", "id", "student number", "id number", "user id", "username", "login", "email")
+# The kind of identifier under each header. The first that a roster fills gives the ids.
+_KINDS = {
+    **dict.fromkeys(("student id", "id", "student number", "id number", "user id"), "number"),
+    **dict.fromkeys(("username", "login"), "username"),
+    "email": "email",
+    **dict.fromkeys(("org defined id", "sis user id", "identifier"), "number"),
+    "email address": "email",
+    "sis login id": "username",
+    "github username": "github",
+}
 _NAME = ("name", "full name", "student name", "student")
 _FIRST = ("first name", "given name", "forename")
 _LAST = ("last name", "family name", "surname")
+_LABELS = {"", "pointspossible", "points", "date", "classaverage", "manualposting", "muted"}
+_TEST_STUDENT = re.compile(r"Student, Test|Test Student|.*_[Pp]review[Uu]ser")
 
 
-def read_roster(path: Path) -> dict[str, str]:
-    """Each student's name, which may be blank, by id."""
-    table = read_table(path, expected=[*_ID, *_NAME, *_FIRST, *_LAST])
-    if (id_column := table.column(*_ID, "student")) is None:
-        raise InputError(
-            f"{path} needs a column headed 'id'. Its headers are {list(table.frame.columns)}."
-        )
-    if len(table.frame) > MAX_STUDENTS:
-        raise InputError(f"{path} has {len(table.frame):,} rows; the limit is {MAX_STUDENTS:,}.")
+@dataclass
+class Row:
+    id: str
+    name: str
+    identifiers: list[tuple[str, str]]  # a kind and a value
+    cells: dict[str, str]  # those that name the student, by header
+    late: str
+
+
+def enrol(course: Course, path: Path, selection: Selection = EVERYTHING) -> None:
+    """Add the new students, and update what is known of the others. Nobody is removed."""
+    selection.require_roles(("id", "name"))
+    table = read_table(path, [*_KINDS, *_NAME, *_FIRST, *_LAST], selection)
+    if len(table.cells) > MAX_STUDENTS:
+        raise InputError(f"{path} has {len(table.cells):,} rows; the limit is {MAX_STUDENTS:,}.")
+    details, platform = course.details, _platform(table)
+    id_column = _id_column(table, course, platform)
+    rows = _rows(table, id_column, platform)
+    details.id_column = details.id_column or id_column
+    students = _students(course, rows, by_id=key(details.id_column) == key(id_column))
+
+    for student, row in zip(students, rows, strict=True):
+        student.name = row.name or student.name
+        known = details.identifiers.setdefault(student.id, {})
+        for kind, value in row.identifiers:
+            known[kind] = list(dict.fromkeys([*known.get(kind, []), value]))
+            if kind == "participant":
+                details.late.pop(value, None)
+                details.late |= {value: row.late} if row.late else {}
+        if platform:
+            details.rows[student.id] = details.rows.get(student.id, {}) | row.cells
+    if platform:
+        details.platform, details.headers = platform, list(table.cells)
+
+
+def _platform(table: Table) -> str:
+    """Which of the platforms that import grades wrote this, if any."""
+    has = table.column
+    if has("id") and has("section") and has("sis login id", "sis user id"):
+        return "canvas"
+    if has("end of line indicator", "org defined id"):
+        return "brightspace"
+    if has("username") and has("last access", "availability"):
+        return "blackboard"
+    moodles = ("id number", "groups", "last downloaded from this course")
+    if has("grade can be changed") or (has("email address") and has(*moodles)):
+        return "moodle"
+    return ""
+
+
+def _id_column(table: Table, course: Course, platform: str) -> str:
+    spellings = [*_KINDS, "student"]
+    if platform == "moodle":  # its Identifier changes with each assignment
+        spellings.sort(key="identifier".__eq__)
+    if course.students and not course.details.id_column:  # as such courses chose it
+        spellings.insert(spellings.index("email") + 1, "student")
+    return table.require("id", *filter(None, [course.details.id_column]), *spellings)
+
+
+def _rows(table: Table, id_column: str, platform: str) -> list[Row]:
+    kinds = {header: kind for name, kind in _KINDS.items() if (header := table.column(name))}
+    kinds.setdefault(id_column, "number")
+    for its_platform, name, kind in (
+        ("canvas", "id", "canvas"),
+        ("moodle", "identifier", "participant"),
+    ):
+        if platform == its_platform and (header := table.column(name)):
+            kinds[header] = kind
     first, last = table.column(*_FIRST), table.column(*_LAST)
-    parts = [first, last] if first and last else [table.column(*_NAME), first, last]
+    whole = table.role("name", *(() if first and last else _NAME))
+    names = [part for part in ([whole] if whole else [first, last]) if part]
+    kept = [*kinds, *filter(None, [*names, first, last, table.column("section")])]
+    status = table.column("status") if platform == "moodle" else None
 
-    roster: dict[str, str] = {}
-    errors = RowErrors()
-    for number, row in table.frame.iterrows():
-        id = composed(row[id_column])
+    rows, errors, skipped = dict[str, Row](), RowErrors(), []
+    for number, texts in table.frame.iterrows():
+        cells = {header: composed(texts[header]) for header in kept}
+        if platform == "brightspace":
+            cells = {header: text.removeprefix("#") for header, text in cells.items()}
+        id, name = cells[id_column], " ".join(" ".join(cells[part] for part in names).split())
+        is_label = all(key(cells[h]) in _LABELS for h in (*kinds, *names)) and len(kept) > 1
+        if is_label or (platform and any(map(_TEST_STUDENT.fullmatch, cells.values()))):
+            skipped.append(f"{number} ({name or id or 'no name'})")
+            continue
         if not id:
             errors.add(number, f"{id_column} is blank")
-        elif id in roster:
+        elif id in rows:
             errors.add(number, f"{id_column} = {id!r}: an earlier row has it too")
-        words = (word for part in parts if part for word in row[part].split())
-        roster[id] = composed(" ".join(words))
-    errors.raise_any(path)
-    return roster
+        identifiers = [
+            (kind, re.sub(r"\D", "", cells[header]) if kind == "participant" else cells[header])
+            for header, kind in kinds.items()
+            if cells[header]
+        ]
+        late = texts[status] if status and re.search(r"\blate\b", texts[status]) else ""
+        rows[id if id and id not in rows else f"\0{number}"] = Row(
+            id, name, identifiers, cells, late
+        )
+    try:
+        errors.raise_any(table.path)
+    except InputError as error:
+        full = [h for h in kinds if len({r.cells[h] for r in rows.values()} - {""}) == len(rows)]
+        options = " or ".join(option("--column", "id", header) for header in full)
+        raise InputError(
+            f"{error}\nTo take another column, add {options}." if full else str(error)
+        ) from None
+    if not rows:
+        raise InputError(f"{table.path} lists no student.")
+    if skipped:
+        message = f"These rows of {table.path} are not students: {', '.join(skipped)}."
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return list(rows.values())
+
+
+def _students(course: Course, rows: list[Row], by_id: bool) -> list[Student]:
+    """Each row's student. A roster with other ids is joined by the identifiers that it shares."""
+    enrolled = {s.id.removeprefix("#"): s for s in course.students} | {
+        s.id: s for s in course.students
+    }
+    holders = defaultdict(set)
+    for id, known in course.details.identifiers.items():
+        for pair in ((kind, value.casefold()) for kind in known for value in known[kind]):
+            holders[pair].add(id)
+    taken, students = {s.folder.casefold() for s in course.students}, []
+    earlier = list(course.students)
+    for row in rows:
+        shared = {id for kind, value in row.identifiers for id in holders[kind, value.casefold()]}
+        if by_id or not (shared or row.id in course.details.identifiers):
+            shared = {row.id} & enrolled.keys()
+        elif len(shared) != 1:
+            fits = " and ".join(str(enrolled[id]) for id in sorted(shared or {row.id}))
+            raise InputError(
+                f"The roster's {row.id!r} may be the course's {fits}. "
+                f"Use a roster with the column {course.details.id_column!r}."
+            )
+        if not shared:
+            course.students.append(Student(row.id, row.name, _folder(row.id, taken)))
+        students.append(enrolled[shared.pop()] if shared else course.students[-1])
+
+    counts, old = Counter(student.id for student in students), {s.id for s in earlier}
+    if twice := [id for id, count in counts.items() if count > 1]:
+        raise InputError(f"Several rows of the roster fit the course's student {twice[0]!r}.")
+    absent = {s.name: s for s in earlier if s.name and s.id not in counts}
+    for new in (s for s in students if s.id not in old and s.name in absent):
+        message = f"{new} is enrolled as a new student, beside {absent[new.name]}."
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return students
+
+
+def _folder(id: str, taken: set[str]) -> str:
+    folder = id
+    while not is_plain(folder) or folder.casefold() in taken:
+        letters = re.sub(r"\W+", "-", folder).strip("-")[:40]
+        folder = f"{letters or 'student'}-{fingerprint(folder)[:6]}"
+    taken.add(folder.casefold())
+    return folder

@@ -2,29 +2,41 @@
 
 import sys
 from argparse import Namespace
+from datetime import datetime
 from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
 
-from perishlib._classroom import Limits, assignment_names
+from perishlib._classroom import PLATFORMS, Limits, assignment_names, install_hint
+from perishlib._cli.options import add_table_options, selection, user_path
 from perishlib._core.errors import InputError
 
 
 def register(commands: Any) -> None:
     about = "write each student's assignments, with their own numbers"
     assign = commands.add_parser("assign", help=about, description=about)
-    assign.add_argument("roster", type=Path, metavar="ROSTER", help="table of ids and names")
-    assign.add_argument("--out", type=Path, required=True, metavar="DIR", help="course folder")
+    assign.add_argument(
+        "roster", type=user_path, metavar="ROSTER", help="ids and names, or a platform's export"
+    )
+    assign.add_argument("--out", type=user_path, required=True, metavar="DIR", help="course folder")
     assign.add_argument("--seed", metavar="TEXT", help="secret behind the numbers (random)")
-    _add_choice(assign, f"{', '.join(assignment_names())} or your own .ipynb")
+    _add_list(
+        assign, "--assignment", "NAME", f"{', '.join(assignment_names())} or your own .ipynb (all)"
+    )
+    assign.add_argument(
+        "--whole-class", action="store_true", help="also write one notebook that serves everybody"
+    )
+    add_table_options(assign)
     assign.set_defaults(handler=_assign)
 
     about = "grade what students hand in; this runs their code with your rights"
     grade = commands.add_parser("grade", help=about, description=about)
-    grade.add_argument("course", type=Path, metavar="DIR", help="course folder")
-    grade.add_argument("submissions", type=Path, metavar="SUBMISSIONS", help="folder or zip")
-    grade.add_argument("--out", type=Path, required=True, metavar="FILE", help="CSV or xlsx")
-    _add_choice(grade, "assignments of the course")
+    grade.add_argument("course", type=user_path, metavar="DIR", help="course folder")
+    grade.add_argument("submissions", type=user_path, metavar="SUBMISSIONS", help="folder or zip")
+    grade.add_argument("--out", type=user_path, required=True, metavar="FILE", help="CSV or xlsx")
+    _add_list(grade, "--assignment", "NAME", "assignments of the course (all)")
+    grade.add_argument("--marks", choices=("csv", "xlsx"), help="form of the marks file (as it is)")
+    grade.add_argument("--upload", choices=PLATFORMS, help="platform to write for (the roster's)")
+    grade.add_argument("--due", metavar="TIME", help="deadline, such as '2026-10-09 23:59'")
     for flag, unit, default, meaning in (
         ("--timeout", "SECONDS", Limits.seconds, "processor time for one cell"),
         ("--memory", "MB", Limits.megabytes, "memory for one notebook"),
@@ -33,20 +45,24 @@ def register(commands: Any) -> None:
             flag, type=int, default=default, metavar=unit, help=f"{meaning} ({default})"
         )
     grade.add_argument("--jobs", type=int, metavar="N", help="notebooks at once (one per core)")
+    kept = grade.add_argument_group("decisions that the course remembers")
+    _add_list(kept, "--owner", "FILE=ID", "whose a file is, by its code or path")
+    _add_list(kept, "--allow", "PACKAGE", "a package that students may import")
+    _add_list(kept, "--title", "NAME=TITLE", "what the platform calls an assignment")
     grade.set_defaults(handler=_grade)
 
 
-def _add_choice(parser: Any, choices: str) -> None:
-    parser.add_argument(
-        "--assignment", nargs="+", action="extend", metavar="NAME", help=f"{choices} (all)"
-    )
+def _add_list(parser: Any, flag: str, value: str, meaning: str) -> None:
+    parser.add_argument(flag, nargs="+", action="extend", default=[], metavar=value, help=meaning)
 
 
 def _assign(options: Namespace) -> None:
     _require_extra()
     from perishlib._classroom.assigning import assign
 
-    print(assign(options.roster, options.out, options.assignment or (), options.seed))
+    chosen = [str(user_path(n)) if n.startswith("~") else n for n in options.assignment]
+    roster, out, seed = options.roster, options.out, options.seed
+    print(assign(roster, out, chosen, seed, selection(options), options.whole_class))
 
 
 def _grade(options: Namespace) -> int:
@@ -54,24 +70,37 @@ def _grade(options: Namespace) -> int:
         if (value := getattr(options, name)) is not None and value < 1:
             raise InputError(f"--{name} = {value}: must be at least 1")
     _require_extra()
-    from perishlib._classroom.grading import grade
+    from perishlib._classroom.grading import Choices, grade
 
-    summary, complete = grade(
-        options.course,
-        options.submissions,
-        options.out,
-        options.assignment or (),
-        Limits(options.timeout, options.memory),
-        options.jobs,
+    choices = Choices(
+        assignments=options.assignment,
+        limits=Limits(options.timeout, options.memory),
+        jobs=options.jobs,
+        marks=options.marks,
+        upload=options.upload,
+        due=_deadline(options.due) if options.due else None,
+        owners=options.owner,
+        packages=options.allow,
+        titles=options.title,
     )
-    print(summary)
-    return 0 if complete else 1
+    summary, failure = grade(options.course, options.submissions, options.out, choices)
+    print(summary, flush=True)
+    if failure:
+        print(f"perishlib: {failure}", file=sys.stderr)
+    return 1 if failure else 0
+
+
+def _deadline(text: str) -> datetime:
+    """A date alone means the end of that day."""
+    try:
+        due = datetime.fromisoformat(text if ":" in text else f"{text} 23:59")
+    except ValueError:
+        raise InputError(f"--due takes a time such as '2026-10-09 23:59', not {text!r}.") from None
+    return due.astimezone().replace(tzinfo=None) if due.tzinfo else due
 
 
 def _require_extra() -> None:
     if not (find_spec("nbgrader") and find_spec("psutil")):
         # This interpreter's pip finds perishlib installed, so it fetches only the extra.
-        raise InputError(
-            "This command needs the classroom extra. Install it with\n"
-            f'  "{sys.executable}" -m pip install "perishlib[classroom]"'
-        )
+        hint = install_hint("perishlib[classroom]")
+        raise InputError(f"This command needs the classroom extra. Install it with\n{hint}")

@@ -1,10 +1,22 @@
 """Courses and submissions for the tests to work on."""
 
 import json
+import warnings
+import zipfile
+from contextlib import redirect_stdout
+from functools import cache
+from io import StringIO
 from pathlib import Path
 
 import pandas as pd
 
+from perishlib._classroom import ASSIGNMENTS
+from perishlib._classroom.assignment import Assignment
+from perishlib._classroom.files import Cell
+from perishlib._classroom.kernel import Outcome
+from perishlib._classroom.marking import Marker
+from perishlib._classroom.restoring import restore
+from perishlib._classroom.worker import Worker
 from perishlib._cli import main
 
 FORMAT_1 = Path(__file__).parent / "format-1"
@@ -32,10 +44,10 @@ def make_course(folder, ids, assignment=BREAD, names=""):
     return course
 
 
-def grade(course, handed_in, *options):
+def grade(course, handed_in, *options, code=0):
     """The gradebook, as text, by id."""
     out = course.parent / "grades.csv"
-    assert perishlib("grade", course, handed_in, "--out", out, "--jobs", 2, *options) == 0
+    assert perishlib("grade", course, handed_in, "--out", out, "--jobs", 2, *options) == code
     return pd.read_csv(out, dtype=str, keep_default_na=False, index_col="id")
 
 
@@ -61,6 +73,42 @@ def edited(notebook, sources):
 def answered(course, folder, **sources):
     """A student's copy of the bread assignment with the right code, but for `sources`."""
     return edited(read(course / "students" / folder / "bread.ipynb"), BREAD_ANSWERS | sources)
+
+
+def archive(path, files):
+    with zipfile.ZipFile(path, "w") as packed:
+        for name, content in files.items():
+            packed.writestr(name, json.dumps(content) if type(content) is dict else content)
+    return path
+
+
+@cache
+def assignment(name):
+    return Assignment(BREAD if name == "bread" else ASSIGNMENTS / f"{name}.ipynb")
+
+
+class InProcess:
+    """A kernel without its process, for trying many notebooks. Messages still pass as JSON."""
+
+    def __init__(self, main=None):
+        self.worker = Worker(lambda asked: self.relay(asked).reply(), lambda _: None, main)
+        self.forget = self.worker.forget
+
+    def do(self, do, relay=None, afresh=True, **arguments):
+        self.relay = relay
+        with warnings.catch_warnings(action="ignore"), redirect_stdout(StringIO()):
+            reply = self.worker.handle(do, **json.loads(json.dumps(arguments)))
+        return Outcome.of(json.loads(json.dumps(reply)))
+
+
+def work(name, notebook, student="a"):
+    cells = [Cell(c.get("id", ""), c["cell_type"], "".join(c["source"])) for c in notebook["cells"]]
+    return restore(cells, assignment(name), student, assignment(name).draw("1", student))
+
+
+def marked(name, notebook, student="a"):
+    kernels = InProcess({"__name__": "__main__"}), InProcess()
+    return Marker(assignment(name), *kernels).mark(work(name, notebook, student))
 
 
 def contents(folder):

@@ -3,9 +3,8 @@ import sys
 
 import pytest
 
-from perishlib._classroom import assignment_names
+from perishlib._classroom import assignment_names, install_hint
 from perishlib._classroom.course import Course
-from perishlib._classroom.roster import read_roster
 from tests.classroom.helpers import (
     BREAD,
     cell,
@@ -56,7 +55,8 @@ def test_assigning_again_adds_the_late_student_and_overwrites_nothing(tmp_path):
     before = contents(course)
     assert perishlib("assign", write_roster(tmp_path, ["late"]), "--out", course) == 0
     after = contents(course)
-    assert [path.name for path in before if before[path] != after[path]] == ["course.json"]
+    changed = {path.name for path in before if before[path] != after[path]}
+    assert changed == {"course.json", "details.json"}
     assert list(numbers(course)) == ["a", "b", "late"]
     assert [path.name for path in (course / "students" / "late").iterdir()] == ["bread.ipynb"]
 
@@ -85,19 +85,11 @@ def test_awkward_ids_get_folders_of_their_own_inside_the_course(tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["course", "roster.csv"]
 
 
-def test_a_roster_is_read_as_people_save_it(tmp_path):
-    text = (
-        "Class list\n\nFirst name;Surname;Student-ID\nZoe\u0308;de\xa0Bond;007\n;;\n=A1;Lee; 7 \n"
-    )
-    (tmp_path / "roster.csv").write_text(text, "utf-16")
-    assert read_roster(tmp_path / "roster.csv") == {"007": "Zoë de Bond", "7": "=A1 Lee"}
-
-
 @pytest.mark.parametrize(
     ("roster", "options", "message"),
     [
         ("id,name\na,A\n,B\na,C\n", [], "row 3: id is blank\n  row 4: id = 'a'"),
-        ("pupil,mark\na,1\n", [], "needs a column headed 'id'"),
+        ("pupil,mark\na,1\n", [], "as in --column id="),
         ("id\n" + "\n".join(map(str, range(5001))), [], "the limit is 5,000"),
         ("id\na\n", ["--assignment", "fuzy-eoq"], "Did you mean 'fuzzy-eoq'"),
         ("id\na\n", ["--seed", ""], "--seed is blank"),
@@ -152,6 +144,28 @@ def test_a_newer_or_damaged_course_is_refused(tmp_path, capsys, record, message)
     assert perishlib("assign", tmp_path / "roster.csv", "--out", course) == 2
     assert perishlib("grade", course, course / "students", "--out", tmp_path / "g.csv") == 2
     assert capsys.readouterr().err.count(message) == 2
+
+
+def test_two_runs_at_once_cannot_both_write(tmp_path, capsys, monkeypatch):
+    command = (
+        "assign",
+        write_roster(tmp_path, ["a"]),
+        "--out",
+        tmp_path / "c",
+        "--assignment",
+        BREAD,
+    )
+    save, second = Course.save, []
+    monkeypatch.setattr(Course, "save", lambda c: (second.append(perishlib(*command)), save(c)))
+    assert (perishlib(*command), second) == (0, [2])
+    assert "Another run of perishlib" in capsys.readouterr().err
+    rate = numbers(tmp_path / "c")["a"]["bread"]["rate"]
+    assert f"rate = {rate} " in (tmp_path / "c" / "students" / "a" / "bread.ipynb").read_text()
+
+
+def test_the_install_command_is_also_given_as_powershell_needs_it(monkeypatch):
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert f'PowerShell,\n  & "{sys.executable}" -m pip install "x"' in install_hint("x")
 
 
 def test_a_missing_extra_gets_the_install_command(tmp_path, capsys, monkeypatch):

@@ -3,49 +3,35 @@
 import ast
 import re
 import tomllib
-import warnings
-from contextlib import redirect_stdout
 from functools import cache
-from io import StringIO
 from pathlib import Path
 
 import nbformat
+import pandas as pd
 import pytest
 from nbgrader.utils import is_grade, is_solution
 
 from perishlib._classroom import ASSIGNMENTS, assignment_names
-from perishlib._classroom.assignment import Assignment, code, points, tagged
-from perishlib._classroom.kernel import Outcome
-from perishlib._classroom.marking import mark
-from tests.classroom.helpers import cell, edited, grade, make_course, read, write
+from perishlib._classroom.assignment import code, points, tagged
+from tests.classroom.helpers import (
+    InProcess,
+    assignment,
+    cell,
+    edited,
+    grade,
+    make_course,
+    marked,
+    read,
+    write,
+)
 
 NAMES = assignment_names()
 each_assignment = pytest.mark.parametrize("name", NAMES)
 
 
 @cache
-def assignment(name):
-    return Assignment(ASSIGNMENTS / f"{name}.ipynb")
-
-
-@cache
 def data(name):
     return tomllib.loads((Path(__file__).parent / "answers" / f"{name}.toml").read_text("utf-8"))
-
-
-class InProcess:
-    """Stands in for the kernel where many variants are tried."""
-
-    def __init__(self):
-        self.names = {"__name__": "__main__"}
-
-    def run(self, source):
-        with warnings.catch_warnings(action="ignore"), redirect_stdout(StringIO()):
-            try:
-                exec(source, self.names)
-            except Exception as error:
-                return Outcome(error=type(error).__name__, message=str(error))
-        return Outcome()
 
 
 def key(name, student):
@@ -54,11 +40,11 @@ def key(name, student):
 
 def solved(name, student):
     """The variables after the key has run, with its visible checks but not its hidden ones."""
-    kernel = InProcess()
+    kernel = InProcess(names := {"__name__": "__main__"})
     for each in key(name, student).cells:
         if each.cell_type == "code" and not is_grade(each):
-            assert kernel.run(each.source) == Outcome(), f"{each.id}, student {student}"
-    return kernel.names
+            assert not kernel.do("run", source=each.source).failed, f"{each.id}, student {student}"
+    return names
 
 
 def changed(notebook, answers):
@@ -74,9 +60,11 @@ def checks(name):
     return {each.id: points(each) for each in cells if is_grade(each) and not is_solution(each)}
 
 
-def marked(name, notebook):
-    notebook.cells = [each for each in notebook.cells if not tagged(each, "key")]
-    return mark(notebook, assignment(name), InProcess())
+def code_of(name, student):
+    """The key without its written answers, for which the right figures would be worked out."""
+    notebook = key(name, student)
+    notebook.cells = [c for c in notebook.cells if not (is_grade(c) and is_solution(c))]
+    return notebook
 
 
 def lost(report):
@@ -84,7 +72,7 @@ def lost(report):
 
 
 @each_assignment
-def test_through_nbgrader_each_kind_of_answer_earns_its_points(name, tmp_path):
+def test_through_real_kernels_each_kind_of_answer_earns_its_points(name, tmp_path):
     course = make_course(tmp_path, ["a", "b", "blank", "copier", "wrong"], name)
     keys = {path.parent.name: read(path) for path in course.glob("keys/*/*.ipynb")}
     keys["blank"] = read(course / "students" / "blank" / f"{name}.ipynb")
@@ -114,6 +102,15 @@ def test_through_nbgrader_each_kind_of_answer_earns_its_points(name, tmp_path):
     assert book.status.tolist() == [*["awaiting marks"] * 2, "graded", *["awaiting marks"] * 2]
     assert book.points["blank"] == "0"
 
+    marks = pd.read_csv(course / "marks.csv", index_col="item")
+    for question in (c.id for c in assignment(name).master.cells if is_grade(c) and is_solution(c)):
+        row = marks.loc[f"{name}/{question}/a"]
+        assert sum(map(int, re.findall(r"^\[(\d+)\] \w", row.rubric, re.MULTILINE))) == row.out_of
+        assert row.model_answer.partition("\n")[0] in row.answer
+        assert "gave nothing" not in row.figures
+        assert all(f"{own} = {theirs[own]:.6g}" in row.figures for own in data(name)["own"])
+        assert marks.figures[f"{name}/{question}/b"] != row.figures
+
     feedback = (course / "feedback" / "blank.html").read_text("utf-8")
     assert [line for line in secret_lines(name) if line in feedback] == []
 
@@ -124,7 +121,7 @@ def test_through_nbgrader_each_kind_of_answer_earns_its_points(name, tmp_path):
 )
 def test_an_answer_loses_exactly_its_points(name, answer):
     for student in "ab":
-        report = marked(name, changed(key(name, student), [answer]))
+        report = marked(name, changed(code_of(name, student), [answer]), student)
         assert lost(report) == set(answer["loses"])
         if not answer["loses"]:
             assert [entry for entry in report.entries if entry.kind == "problem"] == []
@@ -139,7 +136,7 @@ def test_the_answers_cover_the_papers_formula_and_another_right_method(name):
 @each_assignment
 def test_the_key_earns_full_marks_on_many_variants(name):
     for student in range(8):
-        assert lost(marked(name, key(name, str(student)))) == set()
+        assert lost(marked(name, code_of(name, str(student)), str(student))) == set()
 
 
 @each_assignment

@@ -4,12 +4,14 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import openpyxl
 import pandas as pd
 import pytest
+from bs4 import BeautifulSoup
 
-from perishlib._classroom import grading
+from perishlib._classroom import marks, running
 from tests.classroom.helpers import (
     FORMAT_1,
     answered,
@@ -42,7 +44,7 @@ def course(graded_once, tmp_path):
 
 @pytest.fixture
 def no_kernel(monkeypatch):
-    monkeypatch.setattr(grading, "Kernel", None)
+    monkeypatch.setattr(running, "Kernel", None)
 
 
 def regrade(course):
@@ -51,10 +53,10 @@ def regrade(course):
 
 def enter(course, **columns):
     """Fill in the marks file, and save it as a continental spreadsheet does."""
-    marks = pd.read_csv(
+    table = pd.read_csv(
         course / "marks.csv", dtype=str, sep=None, engine="python", encoding="utf-8-sig"
     )
-    marks.assign(**columns).to_csv(course / "marks.csv", index=False, sep=";")
+    table.assign(**columns).to_csv(course / "marks.csv", index=False, sep=";")
 
 
 @pytest.mark.usefixtures("no_kernel")
@@ -91,12 +93,120 @@ def test_text_in_a_new_cell_below_belongs_to_the_answer(course):
     assert "Written below." in (course / "marks.csv").read_text("utf-8")
 
 
-def test_a_corrected_check_in_the_courses_source_is_used(course):
+def test_a_corrected_check_in_the_courses_source_is_used(course, capsys):
     (course.parent / "in" / "7.ipynb").unlink()
     source = course / "sources" / "bread.ipynb"
     stricter = "### BEGIN HIDDEN TESTS\nassert week == 0\n### END HIDDEN TESTS"
     write(source, edited(read(source), {"c6": stricter}))
     assert regrade(course).points["007"] == "2"
+    assert "the model answer itself loses points on week-check" in capsys.readouterr().err
+
+
+def test_a_check_that_needs_more_than_plain_data_still_works_and_is_named(course, capsys):
+    source = course / "sources" / "bread.ipynb"
+    write(source, edited(read(source), {"c6": "assert week and days.__code__.co_argcount == 1"}))
+    assert regrade(course).points.tolist() == ["5", "2", "0"]
+    assert "which can fool them: week-check." in capsys.readouterr().err
+
+
+def test_a_fault_in_the_teachers_own_cell_is_charged_to_nobody(course):
+    source = course / "sources" / "bread.ipynb"
+    write(source, edited(read(source), {"c1": "from math import gone"}))
+    book = grade(course, course.parent / "in", code=1)
+    assert book.status.tolist() == ["not graded", "not graded", "missing"]
+
+
+@pytest.mark.usefixtures("no_kernel")
+def test_each_answer_has_its_rubric_and_that_students_figures(course):
+    rate = read(course / "course.json")["students"][1]["parameters"]["bread"]["rate"]
+    row = pd.read_csv(course / "marks.csv", index_col="item").loc["bread/why/7"]
+    assert (row.rubric, row.model_answer) == ("Four points for starch.", "Starch recrystallises.")
+    assert row.figures == f"spare = 2, week = {7 * rate}"
+    assert str(7 * rate) not in (course / "feedback" / "7.html").read_text("utf-8")
+
+
+@pytest.mark.usefixtures("no_kernel")
+def test_marks_move_to_a_workbook_and_are_entered_there(course):
+    enter(course, mark=["3", ""])
+    grade(course, course.parent / "in", "--marks", "xlsx")
+    assert not (course / "marks.csv").exists()
+    book = openpyxl.load_workbook(course / "marks.xlsx")
+    assert (book.active["F3"].value, book.active["F3"].data_type) == (MARKUP, "s")
+    assert book.active["F3"].alignment.wrap_text
+    book.active["C3"] = 1.5
+    book.save(course / "marks.xlsx")
+    assert regrade(course)["bread total"].tolist() == ["8", "3.5", ""]
+
+
+@pytest.mark.usefixtures("no_kernel")
+def test_two_marks_files_are_joined_unless_they_disagree(course, capsys):
+    table = pd.read_csv(course / "marks.csv")
+    table.assign(mark=[2, 1]).to_excel(course / "marks.xlsx", index=False)
+    enter(course, mark=["3", ""])
+    assert perishlib("grade", course, course.parent / "in", "--out", course / "g.csv") == 2
+    assert "mark bread/why/007 differently" in capsys.readouterr().err
+    table.assign(mark=[None, 1]).to_excel(course / "marks.xlsx", index=False)
+    assert regrade(course)["bread written"].tolist() == ["3", "1", "0"]
+
+
+@pytest.mark.usefixtures("no_kernel")
+def test_the_marks_file_suits_an_excel_with_decimal_commas(course, monkeypatch):
+    enter(course, mark=["2,5", ""])
+    regrade(course)
+    assert "bread/why/007;Zoë;2,5;4;" in (course / "marks.csv").read_text("utf-8")
+    (course / "marks.csv").unlink()
+    monkeypatch.setattr(marks.locale, "localeconv", lambda: {"decimal_point": ","})
+    regrade(course)
+    assert (course / "marks.csv").read_text("utf-8-sig").startswith("item;name;mark;")
+
+
+def test_a_marks_file_open_in_excel_is_found_before_the_work(course, capsys, monkeypatch):
+    opening = Path.open
+
+    def as_on_windows(path, mode="r", *rest, **options):
+        if path.name == "marks.csv" and mode not in ("r", "rb"):
+            raise PermissionError(13, "Permission denied")
+        return opening(path, mode, *rest, **options)
+
+    monkeypatch.setattr(Path, "open", as_on_windows)
+    shutil.rmtree(course / "cache")
+    before = contents(course.parent)
+    assert perishlib("grade", course, course.parent / "in", "--out", course / "g.csv") == 2
+    assert "marks.csv: it is open in another program" in capsys.readouterr().err
+    assert contents(course.parent) == before
+
+
+@pytest.mark.usefixtures("no_kernel")
+def test_a_teacher_overrides_a_check_or_all_of_them(course):
+    absent = read(course / "course.json")["students"][2]["folder"]
+    with (course / "marks.csv").open("a") as file:
+        file.write("bread/week-check/7,,2,,Seen in class.\nbread/automatic/007,,1\n")
+        file.write(f"bread/automatic/{absent},,5\nbread/why/{absent},,4\n")
+    for _ in range(2):
+        book = regrade(course)
+        assert book["bread automatic"].tolist() == ["1", "4", "5"]
+        assert book.loc["'=x", "status":"points"].tolist() == ["graded (overridden)", "9"]
+    assert book["bread notes"]["7"] == "week-check has 2 from the teacher, not 0."
+    assert "Seen in class." in (course / "feedback" / "7.html").read_text("utf-8")
+
+
+def test_an_answers_markdown_is_shown_and_loads_nothing(course):
+    text = (
+        "**Stale** at $a*b*c$, for $4 or *more* than $5.\n\n| x |\n|--|\n| 1 |\n\n"
+        "![i](http://x.invalid/i) [l](javascript:go()) <img src=x onerror=go()> <http://x.invalid>"
+    )
+    write(course.parent / "in" / "007.ipynb", answered(course, "007", why=text))
+    regrade(course)
+    page = BeautifulSoup((course / "feedback" / "007.html").read_text("utf-8"), "html.parser")
+    shown = {tag.name: tag.text for tag in page.blockquote.find_all(["strong", "code", "em", "td"])}
+    assert shown == {"strong": "Stale", "code": "$a*b*c$", "em": "more", "td": "1"}
+    assert page.find_all(["a", "img", "script"]) == []
+
+
+def test_finding_nobody_is_a_failure(course, capsys):
+    (empty := course.parent / "empty").mkdir()
+    assert set(grade(course, empty, code=1).status) == {"missing"}
+    assert "Nobody's work was graded" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
@@ -125,6 +235,11 @@ def test_a_bad_mark_is_named_and_nothing_is_overwritten(course, capsys, columns,
         ("grades.pdf", [], "must end in .csv"),
         ("g.csv", ["--assignment", "bred"], "Did you mean 'bread'"),
         ("g.csv", ["--timeout", "0"], "must be at least 1"),
+        ("g.csv", ["--due", "Friday"], "--due takes a time"),
+        ("g.csv", ["--title", "Lab"], "--title takes NAME=TITLE"),
+        ("g.csv", ["--upload", "blackboard"], "no identifiers that Blackboard knows"),
+        ("g.csv", ["--owner", "lost.ipynb=7"], "no files fit 'lost.ipynb'"),
+        ("g.csv", ["--owner", "7.ipynb=8"], "no students fit '8'"),
     ],
 )
 def test_bad_options_are_refused(course, capsys, out, options, message):
@@ -142,7 +257,7 @@ def test_students_text_stays_text(course):
     assert f",'{MARKUP}," in (course / "marks.csv").read_text("utf-8")
     page = (course / "feedback" / "7.html").read_text("utf-8")
     assert "<script>" not in page
-    assert page.count("&lt;script&gt;") == 4  # the title, the heading, the code and the answer
+    assert page.count("&lt;script&gt;") == 5  # the title, heading, code, answer and other text
 
     assert perishlib("grade", course, course.parent / "in", "--out", course / "g.xlsx") == 0
     sheet = openpyxl.load_workbook(course / "g.xlsx").active
@@ -155,7 +270,7 @@ def test_a_failure_of_the_grader_costs_one_row_and_is_reported(course, capsys):
     shutil.rmtree(course / "cache" / "7")
     write(course.parent / "in" / "stranger.ipynb", {"cells": []})
     assert perishlib("grade", course, course.parent / "in", "--out", course / "g.csv") == 1
-    assert "'stranger.ipynb': no one student" in capsys.readouterr().out
+    assert "'stranger.ipynb': nothing in it" in capsys.readouterr().out
     assert pd.read_csv(course / "g.csv").status.tolist() == [
         "awaiting marks",
         "not graded",
@@ -171,7 +286,7 @@ def test_a_course_of_format_1_is_graded_as_it_always_was(tmp_path):
     subprocess.run(command, check=True, cwd=course.parent, env=os.environ | {"PATH": ""})
     assert (course.parent / "g.csv").read_text("utf-8-sig").splitlines() == [
         "id,name,status,points,awaiting_marks,out_of,"
-        "bread status,bread automatic,bread written,bread notes",
-        "007,Zoë Bond,graded,7,0,9,graded,4,3,",
-        "7,Ann Lee,missing,0,0,9,missing,0,0,",
+        "bread status,bread automatic,bread written,bread notes,bread total,bread submitted",
+        "007,Zoë Bond,graded,7,0,9,graded,4,3,,7,",
+        "7,Ann Lee,missing,0,0,9,missing,0,0,,,",
     ]

@@ -1,10 +1,19 @@
 """One class in which everything goes wrong, graded once through real kernels."""
 
+import shutil
 from copy import deepcopy
 
 import pytest
 
-from tests.classroom.helpers import BREAD_ANSWERS, answered, cell, grade, make_course, write
+from tests.classroom.helpers import (
+    BREAD_ANSWERS,
+    answered,
+    cell,
+    grade,
+    make_course,
+    perishlib,
+    write,
+)
 
 RIGHT = BREAD_ANSWERS["days"]
 STUBBORN = "while True:\n    try:\n        while True: pass\n    except BaseException: pass"
@@ -21,7 +30,26 @@ CODE = {
         "graded (out of memory)",
         3,
     ),
-    "output": ("while True: print('x' * 10**6, flush=True)", "graded (too much output)", 3),
+    "output": ("while True: print('x' * 10**6, flush=True)", "graded (timed out)", 3),
+    "chatty": (f"for _ in range(30): print('x' * 10**6)\n{RIGHT}", "graded", 5),
+    "magics": (
+        f"%matplotlib inline\n!pip install x\n%pip install x\n%time n = 1\n{RIGHT} * n",
+        "graded",
+        5,
+    ),
+    "absent-package": (
+        f"import no_such, math\n{RIGHT} * math.exp(0)",
+        "graded (missing package)",
+        5,
+    ),
+    "needs-package": (f"import no_such\n{RIGHT} * no_such.one", "graded (missing package)", 3),
+    "other-package": (f"import psutil\n{RIGHT}", "graded (other packages)", 5),
+    "calls-library": (
+        f"from perishlib import InputError as E\n{RIGHT} * bool(E)",
+        "graded (imports perishlib)",
+        3,
+    ),
+    "calls-teacher": (f"{RIGHT} * bool(variant)", "graded", 3),
     "input": ("def days(stock):\n    return float(input())", "graded (asked for input)", 3),
     "crash": ("import os\nos._exit(1)", "graded (crashed)", 3),
     "exit": (f"{RIGHT}\nexit()", "graded", 5),
@@ -124,7 +152,28 @@ def test_the_notes_say_where(book):
     assert notes["edit_parameters"] == "Edited and restored: cell-3."
     assert notes["duplicate_cells"] == "Duplicated: days, days-check, week."
     assert "First in days-check" in notes["loop"]
+    assert notes["needs-package"] == "The grader lacks no_such."
     assert "not a complete notebook" in notes["cut-short"]
+
+
+@pytest.mark.usefixtures("book")
+def test_an_allowed_package_is_remembered_and_an_installed_one_regrades(
+    course, tmp_path, monkeypatch, capsys
+):
+    students = ["calls-library", "other-package", "needs-package"]
+    copy = shutil.copytree(course, tmp_path / "course")
+    for student in students:
+        shutil.copytree(course.parent / "in" / student, tmp_path / "in" / student)
+    command = ("grade", copy, tmp_path / "in", "--out", tmp_path / "g.csv", "--allow", "no_such")
+    assert perishlib(*command) == 2
+    assert '-m pip install "no_such"' in capsys.readouterr().err
+
+    (tmp_path / "no_such.py").write_text("one = 1")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    for options in (["--allow", "no_such", "psutil", "perishlib"], []):
+        book = grade(copy, tmp_path / "in", *options)
+        assert book.loc[students, "status":"points"].to_numpy().tolist() == [["graded", "5"]] * 3
 
 
 @pytest.mark.usefixtures("book")

@@ -1,16 +1,14 @@
 """Whose file is whose, in folders and archives as teachers get them. No kernel is started."""
 
-import json
-import zipfile
-
 import pytest
 
 from perishlib import InputError
 from perishlib._classroom import files
 from perishlib._classroom.assignment import Assignment
 from perishlib._classroom.course import Course
-from perishlib._classroom.matching import match
-from tests.classroom.helpers import BREAD, answered, make_course, read, write
+from perishlib._classroom.directory import Directory
+from perishlib._classroom.matching import Matcher
+from tests.classroom.helpers import BREAD, answered, archive, assignment, make_course, read, write
 
 CLASS = {"007": "James Bond", "7": "Ann Lee", "Zoë": "", "ab": "", "AB": "", "../x": "", "1": ""}
 
@@ -20,17 +18,24 @@ def course(tmp_path_factory):
     return make_course(tmp_path_factory.mktemp("class"), list(CLASS), names=list(CLASS.values()))
 
 
+def matched(path, course, assignments=()):
+    course, assignments = Course.load(course), assignments or [assignment("bread")]
+    found = files.read_files(path, Directory(course).vocabulary)
+    return Matcher(found, course, assignments).match(assignments)
+
+
+def anonymous(course, folder):
+    notebook = answered(course, folder)
+    return {"cells": [cell for cell in notebook["cells"] if cell["id"] != "student-id"]}
+
+
 @pytest.fixture(scope="module")
 def sort(course):
     """Match an archive of these files; give the submissions that have a file, and the rest."""
-    bread = Assignment(BREAD)
 
     def sort(contents):
-        with zipfile.ZipFile(path := course.parent / "in.zip", "w") as archive:
-            for name, content in contents.items():
-                archive.writestr(name, json.dumps(content) if type(content) is dict else content)
-        found, left_over = match(files.read_files(path), Course.load(course).students, [bread])
-        return {id: s for (id, _), s in found.items() if s.file}, left_over
+        found, *rest = matched(archive(course.parent / "in.zip", contents), course)
+        return {id: s for (id, _), s in found.items() if s.file}, [*rest[0], *rest[1]]
 
     return sort
 
@@ -40,7 +45,8 @@ def sort(course):
     [
         ("007/bread.ipynb", "007"),
         ("week 1/7/work/bread.ipynb", "7"),
-        ("7/007.ipynb", "7"),
+        ("7/bread-1.ipynb", "7"),
+        ("Lee, Ann 007.ipynb", "7"),
         ("007.ipynb", "007"),
         ("bread_007 (1).ipynb", "007"),
         ("week 1/7-bread.ipynb.json", "7"),
@@ -53,12 +59,68 @@ def sort(course):
     ],
 )
 def test_the_path_names_the_student(course, sort, path, student):
-    anonymous = answered(course, "7") | {"metadata": {}}
     other = "week 1/stranger/notes.pdf" if path.startswith("week") else "stranger/notes.pdf"
-    found, left_over = sort({path: anonymous, other: ""})
+    found, left_over = sort({path: anonymous(course, "7"), other: ""})
     assert list(found) == [student]
     assert not found[student].file.problem
-    assert left_over == [f"{other!r}: no one student on the roster fits it"]
+    assert left_over == [f"{other!r}: it is not a notebook"]
+
+
+@pytest.mark.parametrize(
+    ("path", "might_be"),
+    [
+        ("7/007.ipynb", "007 (James Bond) or 7 (Ann Lee)"),
+        ("bread-1.ipynb", "1"),
+        ("final draft 7.ipynb", "7 (Ann Lee)"),
+        ("Ab.ipynb", "AB or ab"),
+    ],
+)
+def test_a_path_that_is_thin_or_points_two_ways_is_held(course, sort, path, might_be):
+    found, (held,) = sort({path: anonymous(course, "7")})
+    assert not found
+    assert f"It may belong to {might_be}." in held
+
+
+def test_a_folder_of_several_peoples_work_is_nobodys(course, sort):
+    found, _ = sort({f"1/{id}/bread.ipynb": anonymous(course, id) for id in ("7", "007")})
+    assert {id: s.file.path.parts[1] for id, s in found.items()} == {"7": "7", "007": "007"}
+
+
+def test_the_line_that_names_the_student_outlives_the_metadata(course, sort):
+    stripped = [
+        {"cell_type": c["cell_type"], "source": c["source"]}
+        for c in answered(course, "x-407cf6")["cells"]
+    ]
+    assert list(sort({"Lab/bread(1).ipynb": {"cells": stripped}})[0]) == ["../x"]
+
+
+def test_two_notebooks_that_only_claim_one_student_are_both_held(course, sort):
+    found, held = sort(
+        {"a.ipynb": answered(course, "7"), "b.ipynb": answered(course, "7", why="?")}
+    )
+    assert (found, len(held)) == ({}, 2)
+
+
+def test_a_download_is_found_in_a_folder_and_in_another_archive(course, tmp_path):
+    receipts = {f"Lab_u{n}_attempt_2026-10-05-14-03-11.txt": "" for n in range(300)}
+    (tmp_path / "in").mkdir()
+    inner = archive(tmp_path / "in" / "all.zip", receipts | {"7.ipynb": answered(course, "7")})
+    for path in (tmp_path / "in", archive(tmp_path / "outer.zip", {"all.zip": inner.read_bytes()})):
+        found, held, left_over = matched(path, course)
+        assert (str(found["7", "bread"].file.path), held, left_over) == ("all/7.ipynb", [], [])
+
+
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [("Søren Øst", "cp850"), ("Иван Петров", "cp866"), ("王小明", "gbk"), ("山田 能", "cp932")],
+)
+def test_an_old_archives_names_are_read_in_the_code_page_that_spells_the_roster(
+    tmp_path, name, page
+):
+    course, spelt = make_course(tmp_path, ["a"], names=[name]), name.encode(page)
+    path = archive(tmp_path / "in.zip", {f"{'Q' * len(spelt)}/b.ipynb": anonymous(course, "a")})
+    path.write_bytes(path.read_bytes().replace(b"Q" * len(spelt), spelt))
+    assert str(matched(path, course)[0]["a", "bread"].file.path) == f"{name}/b.ipynb"
 
 
 def test_clutter_is_passed_over(course, sort):
@@ -93,8 +155,7 @@ def test_of_several_files_the_one_with_most_answers_is_taken(course, sort):
 
 
 def test_a_students_own_archive_is_opened(course, sort, tmp_path):
-    with zipfile.ZipFile(tmp_path / "own.zip", "w") as archive:
-        archive.writestr("bread.ipynb", json.dumps(answered(course, "7")))
+    archive(tmp_path / "own.zip", {"bread.ipynb": answered(course, "7")})
     found, left_over = sort({"7.zip": (tmp_path / "own.zip").read_bytes(), "007.zip": "broken"})
     assert str(found["7"].file.path) == "7/bread.ipynb"
     assert left_over == ["'007.zip': File is not a zip file"]
@@ -132,7 +193,7 @@ def test_assignments_are_told_apart_whatever_the_file_is_called(course, tmp_path
     assignments = [Assignment(BREAD), Assignment(tmp_path / "cake.ipynb")]
     write(tmp_path / "in" / "7" / "cake.ipynb", answered(course, "7"))
     write(tmp_path / "in" / "007" / "cake.ipynb", answered(course, "007") | {"metadata": {}})
-    found, _ = match(files.read_files(tmp_path / "in"), Course.load(course).students, assignments)
+    found, *_ = matched(tmp_path / "in", course, assignments)
     assert {key for key, s in found.items() if s.file} == {("7", "bread"), ("007", "cake")}
 
 

@@ -1,0 +1,68 @@
+"""Values as plain data. Nothing else passes between a student's code and the checks.
+
+What arrives is built afresh from JSON, so it has no behaviour that its sender chose.
+"""
+
+import sys
+from collections.abc import Iterable, Mapping
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+_COLLECTIONS = {kind.__name__: kind for kind in (list, tuple, set, frozenset)}
+
+
+class NotPlainData(TypeError):
+    """The value is not made of numbers, text, collections and the notebook's own classes."""
+
+
+def encode(value: Any) -> Any:
+    """
+    >>> decode(encode({1: (2.5, range(2))}), {})
+    {1: (2.5, [0, 1])}
+    """
+    kind, numpy = type(value), sys.modules.get("numpy")
+    if numpy and hasattr(kind, "__array__"):
+        return {"array": encode(numpy.asarray(value).tolist())}
+    if value is None or isinstance(value, bool | int | float | str):
+        return value  # JSON writes a subclass as its base
+    if isinstance(value, complex):
+        return {"complex": [value.real, value.imag]}
+    if hasattr(kind, "__float__"):  # a fraction, a decimal, or a number of SymPy's
+        return int(value) if hasattr(kind, "__index__") else float(value)
+    if isinstance(value, Mapping):
+        return {"dict": [encode(item) for item in value.items()]}
+    if isinstance(value, Iterable):
+        name = next((n for n, base in _COLLECTIONS.items() if isinstance(value, base)), "list")
+        return {name: [encode(item) for item in value], "class": kind.__name__}
+    if is_dataclass(kind):
+        parts = {field.name: getattr(value, field.name) for field in fields(kind)}
+        return {"record": encode(getattr(value, "__dict__", parts)), "class": kind.__name__}
+    if kind.__module__ == "__main__" and hasattr(value, "__dict__"):
+        return {"record": encode(vars(value)), "class": kind.__name__}
+    raise NotPlainData
+
+
+def decode(data: Any, classes: Mapping[str, Any]) -> Any:
+    """An object is rebuilt from its fields, and only as one of the receiver's own `classes`."""
+    if not isinstance(data, dict | list):
+        return data
+    match data:
+        case {"array": items}:
+            import numpy as np
+
+            return np.array(decode(items, classes))[()]
+        case {"complex": [real, imaginary]}:
+            return complex(real, imaginary)
+        case {"dict": items}:
+            return dict(decode(item, classes) for item in items)
+        case {"tuple": items, "class": name} if hasattr(classes.get(name), "_fields"):
+            return classes[name](*(decode(item, classes) for item in items))
+        case {"record": parts, "class": name} if name in classes:
+            record = object.__new__(classes[name])
+            for part, value in decode(parts, classes).items():
+                object.__setattr__(record, part, value)
+            return record
+    for name, collection in _COLLECTIONS.items():
+        if isinstance(data, dict) and name in data:
+            return collection(decode(item, classes) for item in data[name])
+    raise NotPlainData

@@ -1,0 +1,154 @@
+"""What a learning platform's download says about who sent each file, and when."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import PurePosixPath
+from typing import Any
+
+import yaml
+
+from perishlib._classroom.directory import Directory
+from perishlib._classroom.files import GRADESCOPE_LIST, File
+
+# The numbers that are not captured belong to the file or the assignment, and to no student.
+_CANVAS = re.compile(r"(\w*?)_(late_)?(\d+)_(?:\d+_.+|text\.html|link\.html)", re.IGNORECASE)
+_MOODLE = re.compile(r"(.+?)_(\d+)_assignsubmission_.*")
+_BLACKBOARD = re.compile(r"(.+?)_attempt_(\d{4}(?:-\d\d){5})(?:_.*|\.txt)")
+_BRIGHTSPACE = re.compile(r"(\d+)-\d+ - (.+?) - (.*)")
+_GRADESCOPE = re.compile(r"submission_\d+")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+
+
+@dataclass(frozen=True)
+class Sender:
+    platform: str
+    key: str  # differs from person to person
+    name: str = ""
+    kind: str = ""  # of `identifier`, as rosters have it
+    identifier: str = ""
+    number: str = ""  # may or may not be an id that the roster has
+    late: bool = False
+    time: datetime | None = None
+    depth: int = 0  # of the part of the path that says all this
+
+
+def senders(files: Sequence[File], directory: Directory) -> dict[File, Sender]:
+    notes = {file.path: file.platform_text for file in files if file.platform_text is not None}
+    lists = {p.parent: _listed(text) for p, text in notes.items() if p.name == GRADESCOPE_LIST}
+    found = {}
+    for file in files:
+        for depth, part in enumerate(file.path.parts):
+            folder = PurePosixPath(*file.path.parts[:depth])
+            repository = "github" in directory.kinds and depth < len(file.path.parts) - 1
+            if sender := (
+                _blackboard(part, folder, notes)
+                or _moodle(part)
+                or _brightspace(part)
+                or _gradescope(part, lists.get(folder, {}))
+                or _canvas(part)
+                or (repository and _github(part, directory))
+            ):
+                found[file] = replace(sender, depth=depth)
+                break
+    return _with_usernames(found, directory)
+
+
+def _canvas(part: str) -> Sender | None:
+    if match := _CANVAS.fullmatch(part):
+        name, late, user = match.groups()
+        return Sender("Canvas", f"{name} {user}", name, "canvas", user, user, bool(late))
+    return None
+
+
+def _moodle(part: str) -> Sender | None:
+    match = _MOODLE.fullmatch(part)
+    return match and Sender("Moodle", f"{match[1]} {match[2]}", match[1], "participant", match[2])
+
+
+def _blackboard(part: str, folder: PurePosixPath, notes: dict[PurePosixPath, str]) -> Sender | None:
+    if not (match := _BLACKBOARD.fullmatch(part)):
+        return None
+    time = _time(*match[2].split("-"))
+    receipt = notes.get(folder / f"{match[1]}_attempt_{match[2]}.txt", "")
+    named = re.match(r".*?: *(.*?) *\((.+)\)\s*$", receipt.partition("\n")[0])
+    name, user = named.groups() if named and match[1].endswith(f"_{named[2]}") else ("", "")
+    return Sender("Blackboard", match[1], name, "username", user, user, time=time)
+
+
+def _brightspace(part: str) -> Sender | None:
+    if not (match := _BRIGHTSPACE.fullmatch(part)):
+        return None
+    time, text = None, match[3].casefold()
+    date = re.match(r"(\d* ?[a-z]+\.? ?\d*),? (\d{4}),? (\d\d?)\D?(\d\d)\s*([ap]m)?", text)
+    if date and (months := [n for n, month in enumerate(_MONTHS, 1) if month in date[1]]):
+        hour = int(date[3]) % 12 + 12 * (date[5] == "pm") if date[5] else date[3]
+        time = _time(date[2], months[0], re.sub(r"\D", "", date[1]), hour, date[4])
+    return Sender("Brightspace", f"{match[2]} {match[1]}", match[2], time=time)
+
+
+def _gradescope(part: str, listed: dict[str, Any]) -> Sender | None:
+    if not _GRADESCOPE.fullmatch(part):
+        return None
+    sender = Sender("Gradescope", part)
+    with suppress(LookupError, TypeError, ValueError, AttributeError, OverflowError):
+        people = listed[part][":submitters"]
+        if len(people) > 1:
+            return replace(sender, name=" and ".join(person[":name"] for person in people))
+        name, email, number = (people[0].get(k, "").strip() for k in (":name", ":email", ":sid"))
+        sender = Sender("Gradescope", f"{name} {email}", name, "email", email, number)
+        stamp = re.sub(r"\.\d+| (?=Z|[+-])", "", listed[part][":created_at"])
+        sender = replace(
+            sender, time=datetime.fromisoformat(stamp).astimezone().replace(tzinfo=None)
+        )
+    return sender
+
+
+def _listed(text: str) -> dict[str, Any]:
+    with suppress(yaml.YAMLError, RecursionError):
+        return yaml.load(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))  # all is text
+    return {}
+
+
+def _github(part: str, directory: Directory) -> Sender | None:
+    sender = Sender("GitHub", part, kind="github")
+    return sender if _splits(sender, directory) else None
+
+
+def _cuts(sender: Sender) -> list[tuple[str, str]]:
+    """The ways to read a title and a username, as both may hold the separator."""
+    separator, key = "-" if sender.platform == "GitHub" else "_", sender.key
+    return [(key[:n], key[n + 1 :]) for n, sign in enumerate(key) if sign == separator]
+
+
+def _splits(sender: Sender, directory: Directory) -> dict[str, str]:
+    """Those that end in a username on the roster."""
+    return {t: user for t, user in _cuts(sender) if directory.with_identifier(sender.kind, user)}
+
+
+def _with_usernames(found: dict[File, Sender], directory: Directory) -> dict[File, Sender]:
+    """Cut the username off after the title that most senders share."""
+    splits = {
+        sender.key: _splits(sender, directory)
+        for sender in found.values()
+        if sender.kind in ("username", "github")
+    }
+    shared = Counter(title for ways in splits.values() for title in ways)
+    for file, sender in found.items():
+        if sender.key in splits and not sender.identifier:
+            ways = splits[sender.key]
+            ranked = sorted(_cuts(sender), key=lambda cut: -shared[cut[0]])
+            best = [user for title, user in ranked if shared[title] == shared[ranked[0][0]]]
+            best = [user for user in best if user in ways.values()] or best
+            user = best[0] if len(best) == 1 else ""
+            found[file] = replace(sender, identifier=user, number=user)
+    return found
+
+
+def _time(*parts: str | int) -> datetime | None:
+    with suppress(ValueError):
+        return datetime(*map(int, parts))  # type: ignore[arg-type]
+    return None

@@ -1,0 +1,52 @@
+"""What grading found in one student's notebook."""
+
+from dataclasses import dataclass, field
+
+MAX_SHOWN = 30_000  # characters of an answer; a spreadsheet's cell holds 32,767
+
+
+@dataclass
+class Entry:
+    """A piece of a student's feedback. It holds nothing that the student must not see."""
+
+    kind: str  # heading, code, problem, check, written or override
+    text: str
+    remark: str = ""
+    id: str = ""
+    points: float | None = 0  # None while it awaits a mark
+    out_of: float = 0
+
+
+@dataclass
+class Report:
+    state: str = "graded"  # or missing, held, damaged, not graded
+    mishaps: dict[str, str] = field(default_factory=dict)  # a status, and a sentence about it
+    entries: list[Entry] = field(default_factory=list)
+    other_text: str = ""  # what the student wrote outside the answers
+    figures: str = ""  # the right results, for the teacher alone
+    submitted: str = ""
+
+    def points(self, kind: str) -> float:
+        return sum(entry.points or 0 for entry in self.entries if entry.kind == kind)
+
+    @property
+    def automatic(self) -> float:
+        overridden = any(entry.kind == "override" for entry in self.entries)
+        return self.points("override" if overridden else "check")
+
+    @property
+    def total(self) -> float:
+        return self.automatic + self.points("written")
+
+    @property
+    def awaiting(self) -> float:
+        return sum(entry.out_of for entry in self.entries if entry.points is None)
+
+    @property
+    def stage(self) -> str:
+        return "awaiting marks" if any(e.points is None for e in self.entries) else self.state
+
+    @property
+    def status(self) -> str:
+        mishaps = [mishap for mishap in self.mishaps if mishap != self.state]
+        return f"{self.stage} ({', '.join(mishaps)})" if mishaps else self.stage

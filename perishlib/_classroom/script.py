@@ -1,0 +1,71 @@
+"""Which of an assignment's names are the student's, and which code the checks can rely on."""
+
+import ast
+from dataclasses import dataclass
+
+from nbformat import NotebookNode
+from nbgrader.utils import is_grade, is_solution
+
+from perishlib._classroom.statements import changed, is_definition, is_inert, mentioned, readable
+
+
+@dataclass(frozen=True)
+class Step:
+    trusted: str  # the part of a cell that depends on no answer
+    theirs: list[str]  # the names that depend on the answers so far
+    asked: list[str]  # the names that this answer sets, and that the rest of the notebook uses
+
+
+def script(solved: NotebookNode, stubs: dict[str, str]) -> dict[str, Step]:
+    """A step for each code cell, by id.
+
+    A name is the student's if a model answer sets it, or given code that uses such a name does.
+    The parameters, the teacher's helpers and the given imports are never theirs.
+    """
+    cells = [c for c in solved.cells if c.cell_type == "code" and "key" not in c.metadata.tags]
+    bodies = {cell.id: readable(cell.source) for cell in cells}
+    fixed, used = set[str](), set[str]()
+    for cell in cells:
+        for statement in bodies[cell.id]:
+            if not is_solution(cell):
+                used |= mentioned(statement)
+            imported = isinstance(statement, ast.ImportFrom) and not is_solution(cell)
+            if imported or isinstance(statement, ast.Import) or is_setup(cell):
+                fixed.update(changed(statement))
+        used.update(name for s in readable(stubs.get(cell.id, "")) for name in changed(s))
+
+    steps, theirs, uses = {}, set[str](), dict[str, set[str]]()
+    for cell in cells:
+        trusted, sets = [], set[str]()
+        for statement in [] if is_check(cell) else bodies[cell.id]:
+            if is_definition(statement):  # it looks its names up only when it is called
+                uses |= dict.fromkeys(changed(statement), mentioned(statement))
+            independent = is_definition(statement) or not _reach(statement, uses) & theirs
+            if isinstance(statement, ast.Import) or (independent and not is_solution(cell)):
+                trusted += [] if is_inert(statement) else [ast.unparse(statement)]
+            else:
+                sets |= set(changed(statement)) - fixed
+                theirs |= sets
+        steps[cell.id] = Step("\n".join(trusted), sorted(theirs), sorted(sets & used))
+    return steps
+
+
+def _reach(statement: ast.stmt, uses: dict[str, set[str]]) -> set[str]:
+    """The names in a statement, and in the functions that it may call."""
+    names = mentioned(statement)
+    while more := {name for function in names for name in uses.get(function, ())} - names:
+        names |= more
+    return names
+
+
+def is_check(cell: NotebookNode) -> bool:
+    return is_grade(cell) and not is_solution(cell)
+
+
+def is_written(cell: NotebookNode) -> bool:
+    return is_grade(cell) and is_solution(cell)
+
+
+def is_setup(cell: NotebookNode) -> bool:
+    """Whether it runs again before each check."""
+    return cell.cell_type == "code" and bool({"teacher", "parameters"} & set(cell.metadata.tags))

@@ -1,0 +1,93 @@
+"""Totals in the form that a platform's gradebook imports."""
+
+import csv
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from perishlib._classroom.assignment import Assignment
+from perishlib._classroom.course import Course, Student, write_text
+from perishlib._core.errors import InputError
+from perishlib._tables.cells import as_text, guard
+from perishlib._tables.headers import key
+from perishlib._tables.writing import write_table
+
+# The columns that name a student, and the kind of identifier to take if the roster lacked one.
+_COLUMNS = {
+    "canvas": {
+        **{"Student": "name", "ID": "canvas", "SIS User ID": "number"},
+        **{"SIS Login ID": "username", "Section": ""},
+    },
+    "moodle": {"ID number": "number", "Username": "username", "Email address": "email"},
+    "blackboard": {"Username": "username"},
+    "brightspace": {"OrgDefinedId": "number", "Username": "username"},
+}
+# What an export adds to a title. Canvas and Blackboard need it to fill a column that exists.
+_SUFFIX = re.compile(r" \(\d+\)$| \[.*\] *\|\d+$| *\|\d+$| Points Grade( <.*>)?$")
+
+
+def naming_cells(course: Course, platform: str) -> dict[str, dict[str, str]]:
+    """The cells that say who each student is, by id. Only the columns that are needed are kept."""
+    rows = {student.id: _cells(course, student, platform) for student in course.students}
+    filled = [header for header in _COLUMNS[platform] if any(r[header] for r in rows.values())]
+    is_worksheet = platform == "moodle" and "Identifier" in course.details.headers
+    if not (set(filled) - {"Student"} or is_worksheet):
+        raise InputError(
+            f"The course has no identifiers that {platform.capitalize()} knows. "
+            "Run 'perishlib assign' again with the roster that it exports."
+        )
+    kept = _COLUMNS[platform] if platform == "canvas" else filled
+    return {id: {header: row[header] for header in kept} for id, row in rows.items()}
+
+
+def _cells(course: Course, student: Student, platform: str) -> dict[str, str]:
+    details = course.details
+    given = {key(header): text for header, text in details.rows.get(student.id, {}).items()}
+    known = details.identifiers.get(student.id, {}) | {"name": [student.name]}
+    given = given if platform == details.platform else {}
+    return {
+        header: given.get(key(header)) or known.get(kind, [""])[-1]
+        for header, kind in _COLUMNS[platform].items()
+    }
+
+
+def write_upload(
+    path: Path,
+    course: Course,
+    platform: str,
+    assignments: Sequence[Assignment],
+    totals: Mapping[tuple[str, str], float],
+) -> list[str]:
+    """A row for each student who has a total, by id and assignment. Gives the totals' headers."""
+    details, cells = course.details, naming_cells(course, platform)
+    headers = {assignment: _header(course, platform, assignment) for assignment in assignments}
+    columns = [*next(iter(cells.values())), *headers.values()]
+    always, rows = dict[str, str](), list[dict[str, Any]]()
+    if platform == "canvas":
+        new = {header: a.points for a, header in headers.items() if not _SUFFIX.search(header)}
+        rows.append({"Student": "Points Possible", **new})
+    elif platform == "brightspace":
+        always = {"End-of-Line Indicator": "#"}
+    elif platform == "moodle" and "Identifier" in details.headers and len(headers) == 1:
+        headers, always = dict.fromkeys(headers, "Grade"), {"Last modified (grade)": ""}
+        columns = ["Identifier", *columns[:-1], "Grade"]  # a grading worksheet
+    for id, naming in cells.items():
+        if grades := {headers[a]: totals[id, a.name] for a in headers if (id, a.name) in totals}:
+            rows.append(details.rows.get(id, {}) | naming | grades | always)
+    table = pd.DataFrame(rows, columns=[*columns, *always])
+    if platform == "blackboard":  # its manual asks for quotes round every cell
+        table = table.map(lambda cell: guard(as_text(cell)), na_action="ignore")
+        write_text(path, table.to_csv(index=False, quoting=csv.QUOTE_ALL))
+    else:
+        write_table(table, path)
+    return list(headers.values())
+
+
+def _header(course: Course, platform: str, assignment: Assignment) -> str:
+    title = course.details.titles.get(assignment.name, assignment.name)
+    exported = course.details.headers if platform == course.details.platform else []
+    header = next((h for h in exported if key(_SUFFIX.sub("", h)) == key(title)), title)
+    return f"{_SUFFIX.sub('', header)} Points Grade" if platform == "brightspace" else header
