@@ -29,6 +29,7 @@ benchmark: .venv/with-classroom
 	$(BIN)/python -m benchmarks.command_line
 	$(BIN)/python -m benchmarks.bakery
 	$(BIN)/python -m benchmarks.classroom
+	$(BIN)/python -m benchmarks.shelf_life $(MDPAX)
 
 # Needs uv. Keeps the present pins wherever pyproject.toml still allows them.
 pins:

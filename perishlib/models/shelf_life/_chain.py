@@ -5,6 +5,7 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 from scipy import sparse
+from scipy.sparse.linalg import spsolve
 
 from perishlib._core.parameters import Array
 from perishlib.models.shelf_life._iteration import iterates
@@ -67,8 +68,14 @@ def _numbered(states: Array, found: Array, radices: Array) -> tuple[Array, Array
 
 def _settle(moves: sparse.csc_array) -> Array | None:
     """The share of days spent in each state, starting from the first."""
-    steps = iterates(lambda shares: moves @ shares - shares, np.eye(1, moves.shape[0])[0])
-    for shares, change in islice(steps, min(5000, 2_000_000_000 // moves.nnz)):
-        if np.abs(change).sum() < _SETTLED:
-            return shares.clip(0) / shares.clip(0).sum()
-    return None
+    count = moves.shape[0]
+    first, small = np.eye(1, count)[0], count <= 3000
+    most_steps = 300 if small else min(5000, 10**9 // moves.nnz)
+    steps = islice(iterates(lambda shares: moves @ shares - shares, first), most_steps)
+    shares = next((shares for shares, change in steps if np.abs(change).sum() < _SETTLED), None)
+    if shares is None:
+        if not small:
+            return None
+        # Some cycles of orders are broken only rarely. Solve for an average over 1e10 days.
+        shares = spsolve(sparse.eye_array(count, format="csc") - (1 - 1e-10) * moves, first)
+    return shares.clip(0) / shares.clip(0).sum()

@@ -9,7 +9,7 @@ import numpy as np
 
 from perishlib._core.errors import InputError, InputWarning
 from perishlib._core.inputs import Rule, common_shape, validated
-from perishlib._core.model import LOSES_MONEY, Figures, Model, Note
+from perishlib._core.model import LOSES_MONEY, OUT_OF_RANGE, Figures, Model, Note
 from perishlib._core.parameters import Parameter, Values, choice, number, text
 from perishlib._core.result import Output, Result
 from perishlib.models.shelf_life import _results, _solving, _stock
@@ -44,7 +44,7 @@ class ShelfLife(Model):
 
     demand_rate: Values = number("μ", "units / day", "mean demand", at_least=0, at_most=10_000)
     demand_sd: Values = number(
-        "σ", "units / day", "standard deviation of demand", above=0, default=None,
+        "σ", "units / day", "standard deviation of demand", at_least=0, default=None,
         if_absent="Poisson's",
     )  # fmt: skip
     demand_distribution: Values = choice(
@@ -52,10 +52,10 @@ class ShelfLife(Model):
         "poisson", "negative-binomial", "gamma", if_absent="by demand_sd",
     )  # fmt: skip
     shelf_life: Values = number(
-        "m", "days", "days on sale, from delivery", at_least=1, at_most=365, whole=True
+        "m", "days", "days on sale, from delivery", at_least=1, at_most=100, whole=True
     )
     lead_time: Values = number(
-        "L", "days", "from order to delivery; 0 for before opening", at_least=0, at_most=60,
+        "L", "days", "from order to delivery; 0 for before opening", at_least=0, at_most=14,
         whole=True,
     )  # fmt: skip
     issuing: Values = choice("customers take the oldest (fifo) or the freshest", "fifo", "lifo")
@@ -195,6 +195,8 @@ class ShelfLife(Model):
             self.unit_cost + self.waste_cost <= 0,
             "unit_cost plus waste_cost must be above 0, or an expired unit loses nothing",
         )
+        costs = self.unit_cost + self.shortage_cost + self.holding_cost + self.order_cost
+        yield "", self.price + costs + np.abs(self.waste_cost) > 1e15, OUT_OF_RANGE
         if self.max_order is not None:
             yield "max_order", self.max_order < self.pack_size, "must be at least pack_size"
         listed = self.stock_by_days_left, self.in_transit
@@ -226,11 +228,12 @@ class ShelfLife(Model):
             "Rounding the gamma to whole units moves mean demand by over 2% from demand_rate.",
         )
         if not optimal:
-            yield method != "exact", "This rule reaches too many states, so it was simulated."
+            yield method != "exact", "This rule is too large to evaluate exactly: it was simulated."
             return
         for name, sentence in _results.SHORT_OF_EXACT.items():
             yield method == name, sentence
-        solved = method != "simulation"
+        solved = np.asarray(method != "simulation")
+        yield ~solved & (figures["held_back"] > 0), _results.SHORT_OF_EXACT["capped"]
         yield solved & (figures["margin_of_error"] > 0), "A simple rule's profit is simulated."
         yield figures["units_sold"] == 0, "No order was found that earns more than it costs."
         yield (figures["profit_bound"] < -1e-6) & (self.price > 0), LOSES_MONEY

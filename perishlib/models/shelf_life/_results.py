@@ -6,6 +6,7 @@ import numpy as np
 
 from perishlib._core.parameters import Array
 from perishlib._core.result import Output
+from perishlib.models.shelf_life._bounds import likely_cap
 from perishlib.models.shelf_life._shop import Shop
 from perishlib.models.shelf_life._simulation import expiring
 from perishlib.models.shelf_life._solving import Outcome, rule_for_today, solve
@@ -86,6 +87,7 @@ def solution_figures(shop: Shop, totals: Array) -> dict[str, Any]:
         "profit_bound": solution.bound,
         "order_today": order,
         "stock_expiring": expiring(today, totals).sum() if np.any(totals) else 0,
+        "held_back": shop.largest_order < likely_cap(shop) - shop.pack_size,
         "by_simple_rule": simple_rule is not None,
         "trimmed": simple_rule is not None and order < simple_rule.orders(totals[:, None])[0],
     }

@@ -65,7 +65,7 @@ class Shop:
     def tail(self) -> Array:
         """The chance that a day's demand is at least 0, 1, 2 and so on. It ends with a zero."""
         mean, law = self.demand_rate, self.demand_distribution
-        variance = mean if self.demand_sd is None else self.demand_sd**2
+        variance = mean if self.demand_sd is None else max(self.demand_sd**2, 1e-12 * mean)
         if not mean:
             return np.array([1.0, 0.0])
         units = np.arange(1, mean + 12 * variance**0.5 + 40 * variance / mean + 2)

@@ -34,7 +34,8 @@ def tune(shop: Shop, waste_aware: bool) -> SimpleRule:
 
     Small orders are put off only if placing one has a cost.
     """
-    weights, runs = _weights(shop, 80), 16 if shop.order_cost else 48
+    slowness = int(4 / np.clip(shop.mean, 1, 16) ** 0.5)  # few customers need many days
+    weights, runs = _weights(shop, 80), slowness * (16 if shop.order_cost else 48)
     demands = _evenly(shop, 1, len(weights) * runs).reshape(-1, 1, runs)
     batch = shop.mean * shop.shelf_life + 2 * shop.sd if shop.order_cost else 0
     cover = shop.lead_time + 1

@@ -112,7 +112,7 @@ def rule_for_today(solution: Solution, totals: Array) -> tuple[Rule, Rule | None
 
 def _best_simple(shop: Shop, waste_aware: bool, moves: float) -> Outcome:
     """Tuned by simulation, and then, if its chain is small, until no neighbour earns more."""
-    tuned = tune(shop, waste_aware)
+    tuned = tune(shop, waste_aware) if largest_useful_order(shop) else SimpleRule(shop, 0)
 
     @cache
     def exact(rule: SimpleRule) -> Outcome | None:

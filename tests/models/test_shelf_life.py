@@ -1,0 +1,330 @@
+"""ShelfLife against a linear programme, a simulation of units, the newsvendor and the published."""
+
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize, sparse, stats
+
+from perishlib import InputError, InputWarning, ShelfLife, sensitivity, solve_table
+from perishlib.checks import shelf_life as check
+from perishlib.models.shelf_life import _bounds, _optimum, _solving
+
+SALAD = ShelfLife(demand_rate=4, shelf_life=3, lead_time=1, price=2.5, unit_cost=1.2)
+MILK = SALAD.replace(demand_rate=50, demand_sd=15, shelf_life=5, holding_cost=0.01)
+
+
+@pytest.fixture
+def patch(monkeypatch):
+    """Change a limit, without meeting or leaving a solution found under another."""
+
+    def forget():
+        _solving.solve.cache_clear()
+        _solving.best_policy.cache_clear()
+
+    yield lambda *change: (monkeypatch.setattr(*change), forget())
+    forget()
+
+
+def small(seed, most_demand=3):
+    rng = np.random.default_rng(seed)
+    life, lead = [(1, 1), (2, 0), (3, 0), (4, 0), (2, 1), (3, 1), (2, 2)][seed % 7]
+    mean = rng.uniform(0.5, most_demand)
+    return ShelfLife(
+        demand_rate=mean,
+        demand_sd=[None, 0.8 * mean**0.5, 1.5 * mean**0.5][seed % 3],
+        shelf_life=life,
+        lead_time=lead,
+        issuing=["fifo", "lifo"][seed % 2],
+        pack_size=rng.choice([1, 1, 2]),
+        price=1,
+        unit_cost=rng.uniform(0.2, 0.6),
+        shortage_cost=rng.choice([0, 1]),
+        waste_cost=rng.choice([-0.15, 0, 0.5]),
+        holding_cost=rng.choice([0, 0.02, 0.3]),
+        order_cost=rng.choice([0, 0.4]),
+    )
+
+
+def chances(m, count=80):
+    mean, variance = m.demand_rate, (m.demand_sd or m.demand_rate**0.5) ** 2
+    if m.demand_sd is None:
+        return stats.poisson.pmf(range(count), mean)
+    if variance > mean:
+        return stats.nbinom.pmf(range(count), mean**2 / (variance - mean), mean / variance)
+    edges = np.arange(count + 1) - 0.5
+    return np.diff(stats.gamma.cdf(edges, mean**2 / variance, scale=variance / mean))
+
+
+def linear_programme(m):
+    """The best profit, from the share of days on which each order is placed in each state."""
+    life, sizes, pmf = m.shelf_life, range(m.max_order + 1), chances(m)
+    states = {s: i for i, s in enumerate(product(sizes, repeat=life + m.lead_time - 1))}
+    pairs = list(product(states, sizes[:: m.pack_size]))
+    balance, profits = sparse.dok_array((len(states) + 1, len(pairs))), np.zeros(len(pairs))
+    for column, (state, order) in enumerate(pairs):
+        units, flows = [*state, order], {len(states): 1, states[state]: -1}
+        total = sum(units[:life])
+        profits[column] = -m.unit_cost * order - m.order_cost * (order > 0)
+        profits[column] -= m.shortage_cost * (pmf @ range(len(pmf)))
+        for sold, chance in enumerate([*pmf[:total], pmf[total:].sum()]):
+            takings = (m.price + m.shortage_cost) * sold
+            losses = m.waste_cost * units[0] + m.holding_cost * sum(units[1:life])
+            profits[column] += chance * (takings - losses)
+            target = states[tuple(units[1:])]
+            flows[target] = flows.get(target, 0) + chance
+            if stocked := [age for age in range(life) if units[age]]:
+                units[stocked[-1 if m.issuing == "lifo" else 0]] -= 1
+        for row, flow in flows.items():
+            balance[row, column] = flow
+    return -optimize.linprog(-profits, A_eq=balance, b_eq=[0] * len(states) + [1]).fun
+
+
+@pytest.mark.parametrize("seed", range(14))
+def test_the_optimum_is_that_of_a_linear_programme(seed):
+    model = small(seed, most_demand=2).replace(max_order=4)
+    assert model.solve().profit_rate == pytest.approx(linear_programme(model), abs=2e-6)
+
+
+@pytest.mark.parametrize("seed", range(14, 28))
+def test_agrees_with_a_simulation_of_single_units(seed):
+    model = small(seed)
+    rules = [model.policy(), model.simple_rule(6, 3, waste_aware=True), lambda stock, due: 2]
+    rule = rules[seed // 2 % 3]
+    exact = model.evaluate(rule)
+    assert exact.method == "exact"
+    for name, (mean, error) in check.simulate(model, rule, days=12_000).items():
+        assert abs(exact[name] - mean) < 4 * error + 1e-3, name
+
+
+@pytest.mark.parametrize("seed", range(28, 49))
+def test_no_cap_bound_or_rule_contradicts_the_optimum(seed):
+    model = small(seed)
+    best, shop = model.solve(), model._shop()
+    assert (best.method, best.margin_of_error) == ("exact", 0)
+    assert -1e-9 < best.profit_bound - best.profit_rate < 1e-6
+    assert max(best.base_stock_profit, best.waste_aware_profit) <= best.profit_bound + 1e-9
+    assert best.profit_rate <= _bounds.ceilings(shop).max() + 1e-9
+    cap = _bounds.largest_useful_order(shop) + 2 * shop.pack_size
+    uncapped = _optimum.optimise(shop, cap, np.arange(0, cap + 1, shop.pack_size))
+    assert uncapped.bound == pytest.approx(best.profit_rate, abs=2e-6)
+
+
+@pytest.mark.parametrize("name", ["base_stock", "waste_aware"])
+def test_a_simple_rule_is_the_best_of_its_kind(name):
+    model = SALAD.replace(demand_rate=2, order_cost=0.8, holding_cost=0.05)
+    best = model.solve()
+    profits = {
+        (level, point): model.evaluate(model.simple_rule(level, point, name == "waste_aware"))
+        for level in range(3, 11)
+        for point in range(level)
+    }
+    winner = max(profits, key=lambda rule: profits[rule].profit_rate)
+    assert winner == (best[f"{name}_level"], best[f"{name}_reorder_point"])
+    assert profits[winner].profit_rate == pytest.approx(best[f"{name}_profit"])
+
+
+@pytest.mark.parametrize(("mean", "lead"), [(4, 0), (4, 3), (900, 2)])
+def test_a_life_of_one_day_is_the_newsvendor(mean, lead):
+    best = SALAD.replace(demand_rate=mean, shelf_life=1, lead_time=lead).solve()
+    order = int(stats.poisson.ppf(1.3 / 2.5, mean))
+    assert (best.method, best.order_today) == ("exact", order)
+    assert best.profit_rate == pytest.approx(
+        2.5 * stats.poisson.sf(range(order), mean).sum() - 1.2 * order
+    )
+
+
+@pytest.mark.parametrize("setting", check.PUBLISHED.index, ids=str)
+def test_the_published_costs(setting):
+    model = check.DE_MOOR.replace(**dict(zip(check.PUBLISHED.index.names, setting, strict=True)))
+    best = model.solve()
+    simple = model.evaluate(model.simple_rule(min(best.base_stock_level, check.HIGHEST_LEVEL)))
+    costs = -check.DISCOUNTED_DAYS * np.array([best.profit_rate, simple.profit_rate])
+    assert best.method == "exact"
+    assert costs == pytest.approx(check.PUBLISHED.loc[setting].to_numpy(), abs=check.ALLOWED_GAP)
+
+
+def test_the_published_policies_and_daily_figures():
+    order = check.DE_MOOR.policy()
+    assert {tuple(order([old, new]) for new in range(6)) for old in range(11)} == {
+        (3, 3, 3, 2, 1, 0)
+    }
+    both = check.DE_MOOR.replace(issuing=["lifo", "fifo"]).solve()
+    assert both.base_stock_level.tolist() == [5, 7]
+    assert round(check.HENDRIX.solve().profit_rate, 2) == check.HENDRIX_PROFIT
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"max_order": 3},
+        {"max_order": 4, "order_cost": 6},  # too small to pay, so the cap is never reached
+    ],
+)
+def test_a_cap_that_binds_is_not_passed_off_as_optimal(changes):
+    model = SALAD.replace(**changes)
+    capped, free = model.solve(), model.replace(max_order=None).solve()
+    assert capped.method == "capped"
+    assert "max_order" in capped.note
+    assert capped.profit_rate < free.profit_rate <= capped.profit_bound
+    with pytest.warns(InputWarning, match="max_order"):
+        model.policy()
+
+
+def test_a_generous_cap_changes_nothing():
+    profits = SALAD.replace(max_order=[12, 10**9]).solve()
+    assert profits.method.tolist() == ["exact", "exact"]
+    assert profits.profit_rate == pytest.approx(SALAD.solve().profit_rate, abs=1e-6)
+
+
+def test_a_search_cut_short_says_so_and_its_bound_holds(patch):
+    optimum = SALAD.solve().profit_rate
+    patch(_optimum, "_MOST_SWEEPS", 3)
+    short = SALAD.solve()
+    assert short.method == "unconverged"
+    assert short.profit_rate <= optimum < short.profit_bound
+
+
+@pytest.mark.parametrize("seed", range(50, 56))
+def test_simulation_comes_close_to_the_exact_rules(seed, patch):
+    model = small(seed, most_demand=6)
+    exact = model.solve()
+    patch(_solving, "QUICK", 0)
+    found = model.solve()
+    assert found.method == "simulation"
+    assert exact.profit_rate <= found.profit_bound + 1e-9
+    for name in "base_stock", "waste_aware":
+        level, point = found[f"{name}_level"], found[f"{name}_reorder_point"]
+        true = model.evaluate(model.simple_rule(level, point, name == "waste_aware")).profit_rate
+        assert abs(found[f"{name}_profit"] - true) < 2 * found.margin_of_error
+        assert true > exact[f"{name}_profit"] - 0.005 * model.demand_rate
+
+
+def test_a_large_case_is_simulated_repeatably_and_says_so(patch):
+    model = MILK.replace(issuing="lifo")
+    found = model.solve()
+    assert found.method == "simulation"
+    assert 0 < found.margin_of_error < 0.003 * found.profit_rate < found.profit_bound
+    with pytest.warns(InputWarning, match="simulation"):
+        mean, error = check.simulate(model, model.policy(), days=4000)["profit_rate"]
+    assert abs(found.profit_rate - mean) < 4 * error
+    patch(_solving, "QUICK", 0)
+    assert dict(model.solve()) == dict(found)
+
+
+def test_elasticities_stand_clear_of_the_noise():
+    study = sensitivity(MILK.replace(stock_by_days_left=[0, 0, 0, 20, 50]))
+    found = study.elasticities("demand_rate", "shelf_life")
+    assert found["demand_rate"] == pytest.approx(1, abs=0.02)
+    assert 0 <= found["shelf_life"] < 0.02
+
+
+def test_what_will_expire_of_the_stock():
+    def left(units, days):
+        return stats.poisson.cdf(range(units), 4 * days).sum()
+
+    assert SALAD.replace(stock_by_days_left="7 0 0").solve().stock_expiring == pytest.approx(
+        left(7, 1), abs=0.002
+    )
+    assert SALAD.replace(stock_by_days_left="0 0 15").solve().stock_expiring == pytest.approx(
+        left(15, 3), abs=0.06
+    )
+    picky = SALAD.replace(stock_by_days_left="3 0 4", issuing="lifo").solve()
+    assert picky.stock_expiring > left(7, 1) - left(4, 1)
+
+
+def test_stock_beyond_the_policys_own_gets_the_best_order():
+    model = SALAD.replace(shelf_life=2, lead_time=2)
+    roomy = model.replace(max_order=20).policy()
+    for stock, due in ([20, 3], 4), ([0, 14], 0), ([1, 2], 17):
+        advice = model.replace(stock_by_days_left=stock, in_transit=due).solve()
+        assert (advice.order_today, advice.note) == (roomy(stock, [due]), "")
+    with pytest.raises(InputError, match="stock_by_days_left"):
+        model.policy()([20, 3], [4])
+
+
+def test_a_broken_pack_gets_an_order_between_its_neighbours():
+    model = SALAD.replace(pack_size=3)
+    orders = [model.replace(stock_by_days_left=[0, 2, n]).solve().order_today for n in range(10)]
+    assert orders == sorted(orders, reverse=True)
+    assert orders[::3] == [model.policy()([0, 2, n]) for n in (0, 3, 6, 9)]
+
+
+def test_an_enormous_stock_falls_back_on_a_simple_rule_and_says_so():
+    advice = SALAD.replace(stock_by_days_left="0 0 5000").solve()
+    assert (advice.order_today, round(advice.stock_expiring)) == (0, 4988)
+    assert "simple rule" in advice.note
+
+
+def test_a_bare_shelf_is_not_filled_with_demand_that_is_already_lost():
+    advice = MILK.replace(shelf_life=2, lead_time=3, stock_by_days_left="0 0").solve()
+    assert 50 < advice.order_today < 100 < advice.waste_aware_level
+    assert "stops short" in advice.note
+    assert "in transit" in advice.note
+
+
+@pytest.mark.parametrize(
+    "changes", [{"price": 1}, {"demand_rate": 0}, {"order_cost": 100}, {"pack_size": 500}]
+)
+def test_an_item_that_cannot_pay_is_not_ordered(changes):
+    best = SALAD.replace(**changes).solve()
+    assert (best.method, best.order_today, best.profit_rate) == ("exact", 0, 0)
+    assert "No order" in best.note
+
+
+def test_a_table_gives_each_row_its_own_advice():
+    table = pd.DataFrame(
+        {"stock_by_days_left": ["0 2 5", None, "0;2;5"], "demand_sd": [3, 3, None]}
+    )
+    fixed = {"demand_rate": 4, "shelf_life": 3, "lead_time": 1, "price": 2.5, "unit_cost": 1.2}
+    solved = solve_table("shelf-life", table, **fixed)
+    wide = SALAD.replace(demand_sd=3).policy()
+    assert solved.order_today.tolist() == [
+        wide([0, 2, 5]),
+        wide([0, 0, 0]),
+        SALAD.policy()([0, 2, 5]),
+    ]
+    assert set(solved.method) == {"exact"}
+
+
+def test_a_gamma_that_rounding_distorts_is_noted():
+    assert "Rounding" in SALAD.replace(demand_rate=0.3, demand_sd=0.4).solve().note
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"stock_by_days_left": "12"}, "must hold shelf_life numbers"),
+        ({"stock_by_days_left": "1 2 3", "lead_time": 0}, "shelf_life - 1 numbers"),
+        ({"stock_by_days_left": "1 2.5 3"}, "whole numbers"),
+        ({"stock_by_days_left": [1, -2, 3]}, "whole numbers"),
+        ({"in_transit": 4}, "today's is stock"),
+        ({"demand_distribution": "poisson", "demand_sd": 3}, "left out for a Poisson"),
+        ({"demand_distribution": "negative-binomial"}, "above the square root"),
+        ({"demand_sd": 1000}, "at most 100 times"),
+        ({"waste_cost": -1.2}, "loses nothing"),
+        ({"max_order": 5, "pack_size": 6}, "at least pack_size"),
+    ],
+)
+def test_refusals(changes, message):
+    with pytest.raises(InputError, match=message):
+        SALAD.replace(**changes)
+
+
+@pytest.mark.parametrize(
+    ("attempt", "message"),
+    [
+        (lambda: SALAD.evaluate(12), "must be a function"),
+        (lambda: SALAD.evaluate(lambda stock, due: 4 - sum(stock) - 5), "orders -1"),
+        (lambda: SALAD.replace(pack_size=2).evaluate(lambda *_: 3), "multiple of pack_size"),
+        (lambda: SALAD.replace(lead_time=2).evaluate(SALAD.policy()), "another shelf_life"),
+        (lambda: SALAD.policy()([1, 2]), "takes 3 whole numbers"),
+        (lambda: SALAD.simple_rule(2.5), "level = 2.5"),
+        (lambda: SALAD.replace(price=[2, 3]).policy(), "one scenario"),
+        (lambda: sensitivity(SALAD, "method"), "not a number"),
+    ],
+)
+def test_misuse(attempt, message):
+    with pytest.raises(InputError, match=message):
+        attempt()
