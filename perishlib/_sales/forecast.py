@@ -96,7 +96,7 @@ class Forecaster:
             # An item is first seen on a day that it sells, which flatters a slow seller.
             usual = np.where(fresh & self.counted, sales - 0.7, usual)
             self._smoother.add(self.today.weekday(), usual, seen | fresh)
-            self._quiet_days[(sales > 0) | cut] = 0
+            self._quiet_days[sales > 0] = 0
             # An item is off sale after a week without a sale, if that is too unlikely for chance.
             surprise = seen * np.minimum(expected.mean / self._noise()[0], 3)
             self._missed = np.where(self._quiet_days, self._missed + surprise, 0)

@@ -34,7 +34,7 @@ tr { break-inside: avoid; }
 
 
 def html(title: str, markdown: str) -> str:
-    body = MarkdownIt().enable("table").render(markdown)
+    body = MarkdownIt().enable("table").render(markdown.replace(" ± ", "&nbsp;±&nbsp;"))
     return f"{_HEAD}<title>{escape_html(title)}</title>\n{body}</html>\n"
 
 
@@ -77,8 +77,8 @@ def exceptions(items: pd.DataFrame, most: int | None = None) -> Iterator[str]:
         if status == DROPPED:
             chosen = chosen.sort_values("last_sale", ascending=False, kind="stable")
         if names := chosen.index.tolist():
-            more = f" and {len(names) - most:,} more" if most and len(names) > most else ""
-            yield f"{meaning}: {', '.join(names[:most])}{more}."
+            more = f"; and {len(names) - most:,} more" if most and len(names) > most else ""
+            yield f"{meaning}: {'; '.join(names[:most])}{more}."
 
 
 def replay_table(replay: pd.DataFrame) -> str:

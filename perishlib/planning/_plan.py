@@ -80,7 +80,7 @@ class Plan:
             workbook,
         )
         notes = f"## What was assumed or set aside\n\n{_page.bullets(self.notes)}"
-        text = f"# {self._title}\n\n{self._repr_markdown_()}\n\n{notes}"
+        text = f"# {self._title}\n\n{self._markdown}\n\n{notes}"
         with replacing(page) as file:
             file.write(_page.html(self._title, text).encode(errors="replace"))
         return paths
@@ -92,6 +92,10 @@ class Plan:
         return "\n".join(lines).strip()
 
     def _repr_markdown_(self) -> str:
+        return f"{self._title}.\n\n{self._markdown}"
+
+    @property
+    def _markdown(self) -> str:
         verdict, *gains = self._headline
         parts = [f"**{verdict}**", _page.bullets(gains), *_page.quantities(self.orders, self.items)]
         if others := list(_page.exceptions(self.items)):

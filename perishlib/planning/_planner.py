@@ -75,7 +75,9 @@ def plan(
 class Planner(Settings):
     """The arguments of `plan`, as a notebook's parameters."""
 
-    sales_file: str | None = text("till log or daily totals", default=None, if_absent="synthetic")
+    sales_file: Any = text(
+        "till logs or daily totals", default=None, if_absent="synthetic", or_mapping=True
+    )
     items_file: str | None = text("table with a row per item", default=None, if_absent="none")
     columns: Any = text("headers, as in item=Name; quantity=Qty", default=None, or_mapping=True)
     where: Any = text("rows to use, as in Store=Leith", default=None, or_mapping=True)
@@ -110,6 +112,11 @@ def make_plan(source: Any, items: Any, given: Settings, selection: Selection) ->
         notes.append(
             "The log shows no leftovers or sell-outs, so sales are taken for demand. Once you "
             "follow the plan, record them in a left_over or sold_out column, or it will shrink."
+        )
+    elif share := sales.sold_out.sum().sum() / sales.daily.count().sum():
+        notes.append(
+            f"Items sold out on {share:.1%} of their days. The forecast allows for the demand that "
+            "went unseen, but the replay cannot, and so favours whatever was made at the time."
         )
     if source is not None:
         notes += _calendar.staleness(daily.index[-1])

@@ -204,6 +204,13 @@ def test_sell_outs_raise_the_plan():
     assert told.orders["expected_demand"].mean() == pytest.approx(30, rel=0.2)  # sold out most days
 
 
+def test_an_item_that_is_no_longer_made_is_not_taken_for_a_sell_out():
+    log = shop(bread=30, tart=10).stack().rename_axis(["date", "item"]).to_frame("quantity")
+    log["left_over"] = 2
+    log.loc[(DAYS[-20:], "tart"), :] = 0
+    assert plan(log.reset_index()).items["status"]["tart"] == "no longer sold"
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
