@@ -130,8 +130,9 @@ def _matched(sales: Sales, table: pd.DataFrame, notes: list[str]) -> pd.DataFram
 def _assumptions(terms: pd.DataFrame, both: pd.Series) -> Iterator[str]:
     keeps, unpriced = terms["shelf_life"] > 1, terms["price"].isna()
     median = "so the plan is as likely to run out as to leave some over"
+    remedy = "Add your own margin, as in --set margin=60%, or costs with --items FILE"
     doubts = {
-        f"No cost was given, {median}. Add --set margin=60% (your own), or --items FILE": (
+        f"No cost was given, {median}. {remedy}": (
             terms["margin"].isna() & terms["unit_cost"].isna()
         ),
         f"A cost was given but no price, {median}. Add a price, or a margin": (
