@@ -20,6 +20,7 @@ _COMPANIONS = 200  # best sellers, which tell the forecast how the whole shop is
 _HALF_LIFE = 28  # days, of a sale's weight in the shape of the day
 _BORROWED_SALES = 20  # the weight of the whole week's shape in each weekday's
 _LEVELS = 120  # counts of customers; a busier item is counted in baskets to stay near this
+_FEWEST_BASKETS = 12  # a day; with fewer, quantities would be too coarse
 _LEAST_CV = 0.01  # no day's level is known exactly
 
 
@@ -86,17 +87,36 @@ class Outlook:
             shape = own + _BORROWED_SALES * overall / overall.sum()
         return pd.Series(day.expected * shape / shape.sum() / self._spans, self.counts.columns)
 
+    def bunching(self, day: pd.Series) -> float:
+        """Lately, an hour's variance over its mean, given its day's total. Poisson's is 1."""
+        lately = self.counts.loc[day.made_on - 56 * _DAY : day.made_on - _DAY]
+        misfit = freedom = 20.0  # a short log is taken to be nearly Poisson
+        for weekday in range(7) if self._timed else ():
+            counts = lately.to_numpy()[lately.index.day_of_week == weekday]
+            if (counts := counts[counts.any(axis=1)][:, counts.any(axis=0)]).size:
+                due = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / counts.sum()
+                misfit += ((counts - due) ** 2 / due).sum()
+                freedom += (counts.shape[0] - 1) * (counts.shape[1] - 1)
+        return max(misfit / freedom, 1)
+
     def model(self, day: pd.Series) -> ReorderRule:
-        """The model whose day has the forecast's mean, and its variance as nearly as may be."""
+        """The model whose day has the forecast's mean and, as nearly as may be, its variance.
+
+        The variance is bunching × mean + (cv × mean)², and only the second part can be learnt
+        from the shelf. Baskets stand for the bunching. Where whole baskets fall short of it, the
+        cv shrinks in step, so that a morning's sales are believed no more than they deserve.
+        """
         shop, mean = self._shop, day.expected
         if mean > MOST_SALES:
             raise InputError(
                 f"The forecast is {mean:,.0f} units a day: the limit is {MOST_SALES:,}."
             )
         most = _LEVELS if self._timed else 2 * _LEVELS  # with no second bake there is less work
-        basket = max(1, floor(mean / most))
-        while True:  # the variance is basket × mean + (cv × mean)²
-            spread = sqrt(max(day.sd**2 - basket * mean, 0)) / mean if mean else 0
+        bunching = self.bunching(day)
+        basket = max(1, floor(mean / most), min(round(bunching), floor(mean / _FEWEST_BASKETS)))
+        while True:
+            noise = max(bunching, basket)
+            spread = sqrt(max(day.sd**2 - noise * mean, 0) * basket / noise) / mean if mean else 0
             cv = min(max(spread, _LEAST_CV), MOST_CV)
             if levels(mean / basket, cv) <= most:
                 break

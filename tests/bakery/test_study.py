@@ -37,13 +37,23 @@ def test_importing_the_inputs_loads_nothing_slow():
     assert not {"pandas", "scipy", "matplotlib"} & set(loaded)
 
 
-def test_each_model_has_the_forecasts_mean_and_variance():
-    for day in SHOP.study.week.itertuples():
-        model = SHOP.study.models[day.weekday]
-        mean = model.demand_rate.mean() * model.horizon
-        variance = model.basket_size * mean + (model.level_cv * mean) ** 2
-        assert (mean, variance) == pytest.approx((day.expected, day.sd**2))
-        assert variance > 1.5 * mean
+@pytest.mark.parametrize(("basket", "spread"), [(1, 0.3), (3, 0.3), (3, 0.01)])
+def test_the_model_tells_busy_days_from_big_baskets(study, basket, spread):
+    rng = np.random.default_rng(0)
+    rows = [
+        (day, f"{hour}:30", "Bread", basket * rng.poisson(4 * level))
+        for day in pd.date_range("2025-01-06", periods=100)
+        for level in [rng.gamma(spread**-2, spread**2)]
+        for hour in range(8, 18)
+    ]
+    found = study(pd.DataFrame(rows, columns=["Date", "Time", "Item", "Qty"]))
+    model = found.models[found.week.weekday.iloc[0]]
+    mean = model.demand_rate.mean() * model.horizon
+    sd = (model.basket_size * mean + (model.level_cv * mean) ** 2) ** 0.5
+    assert mean == pytest.approx(found.week.expected.iloc[0])
+    assert sd == pytest.approx(found.week.sd.iloc[0], rel=0.1)
+    assert basket <= model.basket_size <= basket + 1
+    assert model.level_cv == pytest.approx(spread, abs=0.12)
 
 
 def test_the_rates_allow_for_part_hours():
