@@ -26,8 +26,6 @@ from perishlib._core.errors import InputError
 QUIET = logging.Logger("nbgrader", logging.CRITICAL)  # we report its findings in our own words
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 _LOCKED = {"schema_version": 3, "grade": False, "solution": False, "locked": True}
-_SCHEME = r"(?s)BEGIN MARK SCHEME(.*?)\n[^\n]*END MARK SCHEME"
-_TABLE = r"(?m)^\| *Rubric.*\n.*((?:\n\|.*)+)"
 
 
 class Assignment:
@@ -74,17 +72,6 @@ class Assignment:
             self.solutions.get(c.id) or self.visible[c.id] for c in cells if c.id in self.steps
         )
         return {name for source in sources for name in packages(source)}
-
-    def guidance(self, question: NotebookNode) -> tuple[str, str]:
-        """A written answer's rubric, from its table or mark scheme, and its model answer."""
-        asked = self.stubs[question.id].splitlines()
-        text = self.solutions[question.id]
-        rubric = re.findall(_SCHEME, text) + re.findall(_TABLE, text)
-        text = re.sub(_SCHEME, "", re.sub(_TABLE, "", text))
-        lines = (line for line in text.splitlines() if line not in asked or not line)
-        model = re.sub(r"(?m)^.*(BEGIN|END) SOLUTION.*$", "", "\n".join(lines))
-        rows = re.sub(r"(?m)^\| *(.*?) *\| *([^|]*?) *\|$", r"[\2] \1", "\n".join(rubric))
-        return rows.strip(), model.replace("**Model answer.**", "").strip()
 
     def forms(self, values: dict[str, Any]) -> dict[str, list[str]]:
         """Each cell's text in the key and the handouts. An answer has only its stub."""
@@ -140,7 +127,7 @@ class Assignment:
         notebook.metadata["perishlib"] = {"assignment": self.name}
         for cell in notebook.cells:
             cell.source = filled(cell, values, spell)
-        first = next((n for n, cell in enumerate(notebook.cells) if cell.cell_type == "code"), 0)
+        first = next((n for n, cell in enumerate(notebook.cells) if tagged(cell, "parameters")), 0)
         notebook.cells[first:first] = opening
         return notebook
 

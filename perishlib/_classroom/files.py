@@ -154,7 +154,7 @@ def _parse(content: bytes, file: File) -> None:
             Cell(
                 _text(cell, "metadata", "nbgrader", "grade_id") or _text(cell, "id") or "",
                 str(cell["cell_type"]),
-                "".join(cell["source"]).encode(errors="replace").decode(),
+                "".join(cell["source"]).replace("\r\n", "\n").encode(errors="replace").decode(),
             )
             for cell in notebook["cells"]
         ]

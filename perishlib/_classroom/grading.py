@@ -1,32 +1,30 @@
 """Grade a class: the gradebook, the marks file, the file to upload and a feedback page each."""
 
+import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from perishlib._classroom import Limits, install_hint
 from perishlib._classroom.assignment import Assignment
-from perishlib._classroom.course import Course, Student, exclusively, write_text
+from perishlib._classroom.course import Course, exclusively, write_text
 from perishlib._classroom.directory import Directory
 from perishlib._classroom.feedback import feedback
 from perishlib._classroom.files import read_files
 from perishlib._classroom.marks import Marks
-from perishlib._classroom.matching import NOBODY, Matcher, Submission
+from perishlib._classroom.matching import Matcher, Submission
 from perishlib._classroom.report import Report
 from perishlib._classroom.running import Runner
-from perishlib._classroom.uploads import naming_cells, write_upload
-from perishlib._core.errors import InputError, did_you_mean
+from perishlib._classroom.summary import Reports, doubts, failure, row
+from perishlib._classroom.uploads import naming_cells, require_identifiers, write_upload
+from perishlib._core.errors import InputError, InputWarning, did_you_mean
 from perishlib._runner import cores, workers
 from perishlib._tables.writing import check_destination, check_table, write_table
-
-_MAX_LISTED = 30
-Reports = dict[tuple[str, str], Report]  # by id and assignment
 
 
 @dataclass(frozen=True)
@@ -56,7 +54,8 @@ def grade(folder: Path, handed_in: Path, out: Path, choices: Choices) -> tuple[s
         _remember(course, choices)
         Marks(course, list(everything.values()), choices.marks)  # refuse a bad file before the wait
         if platform := choices.upload or course.details.platform:
-            naming_cells(course, platform)
+            if choices.upload:
+                require_identifiers(course, platform)
             check_destination(folder / f"upload-{platform}.csv")
 
         files = read_files(handed_in, Directory(course).vocabulary)
@@ -66,6 +65,9 @@ def grade(folder: Path, handed_in: Path, out: Path, choices: Choices) -> tuple[s
         if choices.owners or choices.packages or choices.titles:
             course.save_details()
         submissions, held, left_over = matcher.match(assignments, choices.due)
+        if choices.due and not any(submission.time for submission in submissions.values()):
+            message = "--due is not used, as the download does not say when files were handed in."
+            warnings.warn(message, InputWarning, stacklevel=2)
         with Runner(course, choices.limits, workers(choices.jobs or cores())) as runner:
             reports = _reports(runner, assignments, submissions)
 
@@ -75,7 +77,7 @@ def grade(folder: Path, handed_in: Path, out: Path, choices: Choices) -> tuple[s
             for assignment, report in own[student.id].items():
                 marks.apply(report, assignment, student)
         marks.save()
-        write_table(pd.DataFrame([_row(s, own[s.id]) for s in course.students]), out)
+        write_table(pd.DataFrame([row(s, own[s.id]) for s in course.students]), out)
         uploaded = _upload(course, platform, assignments, reports) if platform else []
         for student in course.students:
             page = feedback(student, own[student.id])
@@ -83,14 +85,14 @@ def grade(folder: Path, handed_in: Path, out: Path, choices: Choices) -> tuple[s
 
     counts = Counter(report.status for report in reports.values())
     lines = [f"{count:5} {status}" for status, count in counts.most_common()]
-    lines += _doubts(held, left_over, runner.lacking)
+    lines += doubts(held, left_over, runner.lacking)
     lines += ["", f"Gradebook: {out}", f"Feedback pages: {folder / 'feedback'}", *uploaded]
     if any(report.awaiting for report in reports.values()):
         lines += [f"Mark the written answers in {marks.path}, then run this command again."]
         lines += ["For a workbook that is easier to read, add --marks xlsx."] * (
             marks.path.suffix == ".csv"
         )
-    return "\n".join(lines), _failure(reports, handed_in)
+    return "\n".join(lines), failure(reports, handed_in)
 
 
 def _check_paths(course: Course, handed_in: Path, out: Path) -> None:
@@ -161,32 +163,16 @@ def _reports(
     }
 
 
-def _row(student: Student, reports: dict[Assignment, Report]) -> dict[str, Any]:
-    row: dict[str, Any] = {
-        "id": student.id,
-        "name": student.name,
-        "status": "; ".join(dict.fromkeys(report.status for report in reports.values())),
-        "points": sum(report.total for report in reports.values()),
-        "awaiting_marks": sum(report.awaiting for report in reports.values()),
-        "out_of": sum(assignment.points for assignment in reports),
-    }
-    for assignment, report in reports.items():
-        row |= {
-            f"{assignment.name} status": report.status,
-            f"{assignment.name} automatic": report.automatic,
-            f"{assignment.name} written": None if report.awaiting else report.points("written"),
-            f"{assignment.name} notes": " ".join(report.mishaps.values()),
-            f"{assignment.name} total": report.total if report.stage == "graded" else None,
-            f"{assignment.name} submitted": report.submitted,
-        }
-    return row
-
-
 def _upload(
     course: Course, platform: str, assignments: Sequence[Assignment], reports: Reports
 ) -> list[str]:
     path = course.path / f"upload-{platform}.csv"
     totals = {key: report.total for key, report in reports.items() if report.stage == "graded"}
+    known = naming_cells(course, platform)
+    if strangers := sorted({id for id, _ in totals} - known.keys()):
+        message = f"{path} leaves out {', '.join(strangers)}: no roster gave their ids there."
+        warnings.warn(message, InputWarning, stacklevel=2)
+        totals = {key: total for key, total in totals.items() if key[0] in known}
     if not totals:
         path.unlink(missing_ok=True)
         return [f"No total is final yet, so there is no file for {platform.capitalize()}."]
@@ -196,31 +182,3 @@ def _upload(
         f"To import into {platform.capitalize()}: {path}, for {', '.join(map(repr, columns))}. "
         f"It has the {len(totals)} of {len(begun) * len(course.students)} totals that are final."
     ]
-
-
-def _doubts(held: list[str], left_over: list[str], lacking: set[str]) -> list[str]:
-    lines = []
-    if held:
-        lines += ["", f"Files held until you say whose they are: {len(held)}"]
-        lines += [f"      {line}" for line in held]
-        lines += [
-            f"Add --owner {held[0].split()[0]}=ID for each, or ={NOBODY}. The course remembers it.",
-            "Or give 'perishlib assign' the platform's own roster, which says who its users are.",
-        ]
-    if left_over:
-        lines += ["", f"Files not graded: {len(left_over)}"]
-        lines += [f"      {line}" for line in left_over[:_MAX_LISTED]]
-    if lacking:
-        lines += [
-            "",
-            f"Students import packages that the grader lacks: {', '.join(sorted(lacking))}.",
-        ]
-        lines += ["To let them use one that you trust, install it and add --allow NAME."]
-    return lines
-
-
-def _failure(reports: Reports, handed_in: Path) -> str:
-    states = Counter(report.state for report in reports.values())
-    if states["not graded"]:
-        return f"The grader failed on {states['not graded']} notebooks. The gradebook says how."
-    return "" if states["graded"] else f"Nobody's work was graded from {handed_in}."

@@ -13,7 +13,7 @@ from nbgrader.utils import is_solution
 
 from perishlib._classroom.assignment import Assignment, filled, points, tagged
 from perishlib._classroom.kernel import Kernel, Outcome
-from perishlib._classroom.report import MAX_SHOWN, Entry, Report
+from perishlib._classroom.report import Entry, Report, shown
 from perishlib._classroom.restoring import Work
 from perishlib._classroom.script import is_check, is_setup, is_written
 from perishlib._classroom.statements import is_inert, readable
@@ -45,6 +45,7 @@ class Marker:
     ) -> None:
         self.assignment, self.student, self.examiner = assignment, student, examiner
         self.inside, self.report = inside, Report()
+        self.values: dict[str, Any] = {}
         self.setup: list[NotebookNode] = []
         self.key: list[str] = []  # its cells so far, until a correction needs them
 
@@ -74,7 +75,7 @@ class Marker:
                 self._run(cell, source)
             if answer and lost and id in self.assignment.last_checks:
                 self._correct(answer)
-        self.report.other_text = shown(work.other_text)
+        self.report.other_text, self.report.other_code = shown(work.other_text), work.other_code
         if any(entry.points is None for entry in entries):
             self.report.figures = self._figures()
         return self.report
@@ -190,8 +191,3 @@ def _problem(outcome: Outcome, own: bool) -> list[Entry]:
     hint = outcome.error == "AssertionError" and first_line
     reason = _MISHAPS.get(outcome.mishap) or hint or f"{outcome.error[:60]}: {first_line}"
     return [Entry("problem", "This cell failed." if own else "A visible check failed.", reason)]
-
-
-def shown(answer: str) -> str:
-    text = re.sub(r"[\0-\x08\x0b-\x1f]", "", answer).strip()
-    return text if len(text) <= MAX_SHOWN else f"{text[:MAX_SHOWN]} [cut short: see the notebook]"

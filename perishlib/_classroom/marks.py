@@ -4,6 +4,7 @@ A mark or comment is never dropped from it.
 """
 
 import locale
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from math import isnan
@@ -15,7 +16,7 @@ import pandas as pd
 
 from perishlib._classroom.assignment import Assignment, points
 from perishlib._classroom.course import Course, Student, fingerprint
-from perishlib._classroom.report import Entry, Report
+from perishlib._classroom.report import Entry, Report, shown
 from perishlib._classroom.script import is_check, is_written
 from perishlib._core.errors import InputError
 from perishlib._tables.problems import RowErrors
@@ -28,6 +29,8 @@ _WIDTHS = {
     **{"figures": 44, "rubric": 44, "other_text": 44, "model_answer": 90, "version": 9},
 }
 COLUMNS = list(_WIDTHS)
+_SCHEME = r"(?s)BEGIN MARK SCHEME(.*?)\n[^\n]*END MARK SCHEME"
+_TABLE = r"(?m)^\| *Rubric.*\n.*((?:\n\|.*)+)"
 _ELSEWHERE = "(Nothing is in the answer's cell. Look in other_text and their other answers.)"
 
 
@@ -91,7 +94,7 @@ class Marks:
 
     def apply(self, report: Report, assignment: Assignment, student: Student) -> None:
         """Put the marks into a report, and its written answers into the rows."""
-        questions = {cell.id: cell for cell in assignment.master.cells if is_written(cell)}
+        questions = [cell.id for cell in assignment.master.cells if is_written(cell)]
         label, worth = item(assignment.name, AUTOMATIC, student), _worth(assignment)
         if label in self._rows and self._rows[label]["mark"] is not None:
             if report.state != "graded":  # the teacher has graded it some other way
@@ -108,8 +111,9 @@ class Marks:
             row |= {"name": student.name, "out_of": entry.out_of}
             if entry.kind == "written":
                 seen = entry.text
-                row["rubric"], row["model_answer"] = assignment.guidance(questions[entry.id])
-                row |= {"figures": report.figures, "other_text": report.other_text}
+                row["rubric"], row["model_answer"] = _guidance(assignment, entry.id)
+                row["figures"] = report.figures
+                row["other_text"] = shown(f"{report.other_text}\n\n{report.other_code}")
                 row["answer"] = entry.text or _ELSEWHERE
             else:
                 seen = row["answer"] = f"The checks gave {entry.points:g}."
@@ -145,6 +149,18 @@ def _worth(assignment: Assignment) -> dict[str, float]:
     cells = assignment.master.cells
     total = sum(points(cell) for cell in cells if is_check(cell))
     return {AUTOMATIC: total} | {c.id: points(c) for c in cells if is_check(c) or is_written(c)}
+
+
+def _guidance(assignment: Assignment, question: str) -> tuple[str, str]:
+    """A written answer's rubric, from its table or mark scheme, and its model answer."""
+    text, asked = assignment.solutions[question], assignment.stubs[question].splitlines()
+    rubric = "\n".join(re.findall(_SCHEME, text) + re.findall(_TABLE, text))
+    rubric = re.sub(r"(?m)^\| *(.*?) *\| *([^|]*?) *\|$", r"[\2] \1", rubric)
+    rest = re.sub(_SCHEME, "", re.sub(_TABLE, "", text)).splitlines()
+    model = "\n".join(line for line in rest if not (line and line in asked))
+    return rubric.strip(), re.sub(
+        r".*(BEGIN|END) SOLUTION.*|\*\*Model answer.\*\*", "", model
+    ).strip()
 
 
 def _has_decimal_commas() -> bool:

@@ -129,7 +129,8 @@ class Matcher:
         senders = self.evidence.senders
 
         def is_copy(file: File) -> bool:
-            return any(id not in self.directory.called(claim) for claim in file.claims)
+            known = [ids for claim in file.claims if (ids := self.directory.called(claim))]
+            return any(id not in ids for ids in known) if known else bool(file.claims)
 
         def merit(candidate: tuple[Clue, File]) -> tuple[object, ...]:
             clue, file = candidate

@@ -1,5 +1,6 @@
 """What grading found in one student's notebook."""
 
+import re
 from dataclasses import dataclass, field
 
 MAX_SHOWN = 30_000  # characters of an answer; a spreadsheet's cell holds 32,767
@@ -23,6 +24,7 @@ class Report:
     mishaps: dict[str, str] = field(default_factory=dict)  # a status, and a sentence about it
     entries: list[Entry] = field(default_factory=list)
     other_text: str = ""  # what the student wrote outside the answers
+    other_code: str = ""  # what they added under a written question
     figures: str = ""  # the right results, for the teacher alone
     submitted: str = ""
 
@@ -50,3 +52,8 @@ class Report:
     def status(self) -> str:
         mishaps = [mishap for mishap in self.mishaps if mishap != self.state]
         return f"{self.stage} ({', '.join(mishaps)})" if mishaps else self.stage
+
+
+def shown(answer: str) -> str:
+    text = re.sub(r"[\0-\x08\x0b-\x1f]", "", answer).strip()
+    return text if len(text) <= MAX_SHOWN else f"{text[:MAX_SHOWN]} [cut short: see the notebook]"

@@ -18,8 +18,8 @@ from perishlib._classroom.assignment import Assignment
 from perishlib._classroom.course import Course, Student, fingerprint, write_text
 from perishlib._classroom.files import Cell, read_cells
 from perishlib._classroom.kernel import Kernel
-from perishlib._classroom.marking import Marker, shown
-from perishlib._classroom.report import Entry, Report
+from perishlib._classroom.marking import Marker
+from perishlib._classroom.report import Entry, Report, shown
 from perishlib._classroom.restoring import Work, restore
 from perishlib._classroom.script import is_written
 from perishlib._classroom.statements import packages

@@ -21,7 +21,10 @@ _COLUMNS = {
         **{"Student": "name", "ID": "canvas", "SIS User ID": "number"},
         **{"SIS Login ID": "username", "Section": ""},
     },
-    "moodle": {"ID number": "number", "Username": "username", "Email address": "email"},
+    "moodle": {
+        **{"Identifier": "participant", "ID number": "number"},
+        **{"Username": "username", "Email address": "email"},
+    },
     "blackboard": {"Username": "username"},
     "brightspace": {"OrgDefinedId": "number", "Username": "username"},
 }
@@ -29,18 +32,24 @@ _COLUMNS = {
 _SUFFIX = re.compile(r" \(\d+\)$| \[.*\] *\|\d+$| *\|\d+$| Points Grade( <.*>)?$")
 
 
-def naming_cells(course: Course, platform: str) -> dict[str, dict[str, str]]:
-    """The cells that say who each student is, by id. Only the columns that are needed are kept."""
-    rows = {student.id: _cells(course, student, platform) for student in course.students}
-    filled = [header for header in _COLUMNS[platform] if any(r[header] for r in rows.values())]
-    is_worksheet = platform == "moodle" and "Identifier" in course.details.headers
-    if not (set(filled) - {"Student"} or is_worksheet):
+def require_identifiers(course: Course, platform: str) -> None:
+    if not naming_cells(course, platform):
         raise InputError(
             f"The course has no identifiers that {platform.capitalize()} knows. "
             "Run 'perishlib assign' again with the roster that it exports."
         )
+
+
+def naming_cells(course: Course, platform: str) -> dict[str, dict[str, str]]:
+    """The cells that say who a student is, by id, for those whom the platform could know."""
+    rows = {student.id: _cells(course, student, platform) for student in course.students}
+    filled = [header for header in _COLUMNS[platform] if any(r[header] for r in rows.values())]
     kept = _COLUMNS[platform] if platform == "canvas" else filled
-    return {id: {header: row[header] for header in kept} for id, row in rows.items()}
+    return {
+        id: {header: row[header] for header in kept}
+        for id, row in rows.items()
+        if any(row[header] for header in kept if header not in ("Student", "Section"))
+    }
 
 
 def _cells(course: Course, student: Student, platform: str) -> dict[str, str]:
@@ -62,7 +71,7 @@ def write_upload(
     totals: Mapping[tuple[str, str], float],
 ) -> list[str]:
     """A row for each student who has a total, by id and assignment. Gives the totals' headers."""
-    details, cells = course.details, naming_cells(course, platform)
+    cells = naming_cells(course, platform)
     headers = {assignment: _header(course, platform, assignment) for assignment in assignments}
     columns = [*next(iter(cells.values())), *headers.values()]
     always, rows = dict[str, str](), list[dict[str, Any]]()
@@ -71,12 +80,12 @@ def write_upload(
         rows.append({"Student": "Points Possible", **new})
     elif platform == "brightspace":
         always = {"End-of-Line Indicator": "#"}
-    elif platform == "moodle" and "Identifier" in details.headers and len(headers) == 1:
+    elif platform == "moodle" and "Identifier" in columns and len(headers) == 1:
         headers, always = dict.fromkeys(headers, "Grade"), {"Last modified (grade)": ""}
-        columns = ["Identifier", *columns[:-1], "Grade"]  # a grading worksheet
+        columns[-1] = "Grade"  # as in a grading worksheet
     for id, naming in cells.items():
         if grades := {headers[a]: totals[id, a.name] for a in headers if (id, a.name) in totals}:
-            rows.append(details.rows.get(id, {}) | naming | grades | always)
+            rows.append(naming | grades | always)
     table = pd.DataFrame(rows, columns=[*columns, *always])
     if platform == "blackboard":  # its manual asks for quotes round every cell
         table = table.map(lambda cell: guard(as_text(cell)), na_action="ignore")

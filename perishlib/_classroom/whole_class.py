@@ -16,7 +16,7 @@ from perishlib._core.errors import InputError
 
 ROUNDS = 50_000
 MAX_CHARACTERS = 400_000  # of the table, so that a notebook that holds it can be handed in
-ID_LINE = re.compile(r"""^student_id *= *(?:"(.*?)"|'(.*?)'|(\w+)) *(?:#.*)?$""", re.MULTILINE)
+ID_LINE = re.compile(r"""^student_id *= *(?:"(.*?)"|'(.*?)'|(\d+)) *(?:#.*)?$""", re.MULTILINE)
 OWN_CELL = "student_id = {}  # This copy is yours. Leave this line as it is."
 TYPING_CELL = """\
 # Type your student id, username or email address between the quotes. Then run all cells.
@@ -83,5 +83,7 @@ def typed_ids(sources: Iterable[str]) -> set[str]:
 
 def without_address(source: str) -> str:
     """A cell without the lines that say whose it is or look up their numbers."""
-    source = re.sub(rf'(?s){re.escape(_TITLE)}.*?my_numbers\.items\(\)\), sep="\\n"\)', "", source)
+    before, _, rest = source.partition(_TITLE)
+    _, end, after = rest.partition(_LOOKUP.rpartition("\n")[2])
+    source = before + after if end else source
     return ID_LINE.sub("", source.replace(TYPING_CELL.partition("\n")[0], ""))

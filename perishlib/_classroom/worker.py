@@ -30,15 +30,16 @@ class AskedForInput(Exception):
 
 
 class Names(dict[str, Any]):
-    """The checks' names. Those in `theirs` are the student's, and are fetched when used."""
+    """The examiner's names. During a check, any that it lacks is fetched from the student."""
 
-    theirs: Sequence[str]
-    fetch: Callable[[str], Any]
+    theirs: Sequence[str] = ()  # even if it is a built-in one
+    fetch: Callable[[str], Any] | None = None
 
     def __missing__(self, name: str) -> Any:
-        if name not in self.theirs:
+        if not self.fetch or (hasattr(builtins, name) and name not in self.theirs):
             raise KeyError(name)
-        return self.setdefault(name, self.fetch(name))
+        value = self.fetch(name)
+        return self.setdefault(name, value) if name in self.theirs else value
 
 
 class Worker:
@@ -60,10 +61,7 @@ class Worker:
             return _failure(error)
 
     def forget(self, main: dict[str, Any] | None = None) -> None:
-        self._asked: list[str] = []
-        if main is None:
-            main = Names(__name__="__main__")
-            main.theirs, main.fetch = self._asked, self._theirs
+        main = Names(__name__="__main__") if main is None else main
         self._spaces = {"main": main, "key": {"__name__": "__main__"}}
         self._classes: dict[str, type] = {}
         self._compile = Compile()  # it remembers imports from __future__
@@ -104,13 +102,15 @@ class Worker:
     def check(self, source: str, theirs: Sequence[str] = ()) -> Message:
         """Run a check. Its last expression may give the points; True or nothing gives them all."""
         names = self._spaces["main"]
-        for name in theirs:
-            names.pop(name, None)
-        self._asked[:] = theirs
+        if isinstance(names, Names):
+            for name in theirs:
+                names.pop(name, None)
+            names.theirs, names.fetch = theirs, self._theirs
         try:
             value = self._evaluate(source, names)
         finally:
-            self._asked.clear()
+            if isinstance(names, Names):
+                names.fetch = None
         if hasattr(value, "dtype"):
             value = value.item() if value.size == 1 else 0
         if isinstance(value, complex):

@@ -220,7 +220,7 @@ def test_no_written_text_is_lost(name, keeps_ids):
             if not keeps_ids:
                 notebook.cells = [{**each, "id": "new"} for each in notebook.cells]
             found = work(name, notebook)
-            texts = [*filter(None, found.written.values()), found.other_text]
+            texts = [*filter(None, found.written.values()), found.other_text, found.other_code]
             assert any("Order less, more often." in text for text in texts), placing
             if placing != "at the end" and not (name == "bread" and placing == "over the question"):
                 assert found.written[question] is not None, placing

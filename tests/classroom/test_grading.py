@@ -109,6 +109,12 @@ def test_a_check_that_needs_more_than_plain_data_still_works_and_is_named(course
     assert "which can fool them: week-check." in capsys.readouterr().err
 
 
+def test_a_check_finds_a_name_that_the_model_answer_does_not_set(course):
+    source = course / "sources" / "bread.ipynb"
+    write(source, edited(read(source), {"c5": "### BEGIN SOLUTION\n### END SOLUTION"}))
+    assert regrade(course).points.tolist() == ["5", "2", "0"]
+
+
 def test_a_fault_in_the_teachers_own_cell_is_charged_to_nobody(course):
     source = course / "sources" / "bread.ipynb"
     write(source, edited(read(source), {"c1": "from math import gone"}))

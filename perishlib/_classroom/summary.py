@@ -1,0 +1,62 @@
+"""What the teacher reads: a student's row of the gradebook, and what needs attention."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from perishlib._classroom.assignment import Assignment
+from perishlib._classroom.course import Student
+from perishlib._classroom.matching import NOBODY
+from perishlib._classroom.report import Report
+
+_MAX_LISTED = 30
+Reports = dict[tuple[str, str], Report]  # by id and assignment
+
+
+def row(student: Student, reports: dict[Assignment, Report]) -> dict[str, Any]:
+    cells: dict[str, Any] = {
+        "id": student.id,
+        "name": student.name,
+        "status": "; ".join(dict.fromkeys(report.status for report in reports.values())),
+        "points": sum(report.total for report in reports.values()),
+        "awaiting_marks": sum(report.awaiting for report in reports.values()),
+        "out_of": sum(assignment.points for assignment in reports),
+    }
+    for assignment, report in reports.items():
+        cells |= {
+            f"{assignment.name} status": report.status,
+            f"{assignment.name} automatic": report.automatic,
+            f"{assignment.name} written": None if report.awaiting else report.points("written"),
+            f"{assignment.name} notes": " ".join(report.mishaps.values()),
+            f"{assignment.name} total": report.total if report.stage == "graded" else None,
+            f"{assignment.name} submitted": report.submitted,
+        }
+    return cells
+
+
+def doubts(held: list[str], left_over: list[str], lacking: set[str]) -> list[str]:
+    lines = []
+    if held:
+        lines += ["", f"Files held until you say whose they are: {len(held)}"]
+        lines += [f"      {line}" for line in held]
+        lines += [
+            f"Add --owner {held[0].split()[0]}=ID for each, or ={NOBODY}. The course remembers it.",
+            "Or give 'perishlib assign' the platform's own roster, which says who its users are.",
+        ]
+    if left_over:
+        lines += ["", f"Files not graded: {len(left_over)}"]
+        lines += [f"      {line}" for line in left_over[:_MAX_LISTED]]
+    if lacking:
+        lines += [
+            "",
+            f"Students import packages that the grader lacks: {', '.join(sorted(lacking))}.",
+        ]
+        lines += ["To let them use one that you trust, install it and add --allow NAME."]
+    return lines
+
+
+def failure(reports: Reports, handed_in: Path) -> str:
+    states = Counter(report.state for report in reports.values())
+    if states["not graded"]:
+        return f"The grader failed on {states['not graded']} notebooks. The gradebook says how."
+    return "" if states["graded"] else f"Nobody's work was graded from {handed_in}."

@@ -1,0 +1,106 @@
+"""Find what a student wrote in words, wherever they put it."""
+
+import re
+from collections.abc import Sequence
+
+from nbformat import NotebookNode
+from nbgrader.utils import is_solution
+
+from perishlib._classroom.assignment import Assignment
+from perishlib._classroom.files import Cell
+from perishlib._classroom.script import is_check, is_written
+from perishlib._classroom.statements import is_text, readable
+
+Forms = dict[str, list[str]]  # each way in which a cell was handed out, by id
+_PARAGRAPH = 25  # words; a shorter comment in working code is part of the code
+_REMARKS = re.compile(r"(?:#.*\n?[ \t]*)+|(?s:\"\"\".*?\"\"\"|'''.*?''')|\"[^\"\n]*\"")
+
+
+def writing(
+    assignment: Assignment,
+    homes: dict[str, Cell],
+    added: dict[str, list[Cell]],
+    forms: Forms,
+) -> tuple[dict[str, str | None], str, str]:
+    """Text between a question and the next given cell answers it. All other text is kept too.
+
+    Gives the answers, the other text, and the code added under a question.
+    """
+    questions = _questions(assignment.master.cells)
+    answers: dict[str, list[str]] = {c.id: [] for c in assignment.master.cells if is_written(c)}
+    stubs = [stub.split() for stub in assignment.stubs.values()]
+    others, code, unsure = [], [], set[str]()
+    for id in ["", *(cell.id for cell in assignment.master.cells)]:
+        for cell in [*([homes[id]] if id in homes else []), *added[id]]:
+            if not cell.source.strip() or cell.source.split() in stubs or is_intact(cell, forms):
+                continue
+            question = questions.get(id)
+            text = cell.source if cell.id in answers else _prose(cell, assignment, forms)
+            if text and cell is homes.get(id) and _is_reworded(cell, assignment, forms):
+                others.append(text)
+                unsure.update([question] if question else [])
+            elif text and question:
+                answers[question].append(text)
+            elif text:
+                others.append(text)
+                unsure.update(answers)
+            if question and cell.kind == "code" and not cell.id and not _is_words(cell.source):
+                code.append(cell.source)
+                unsure.add(question)
+    if any(len(set(pieces)) > 1 for pieces in answers.values()):  # one may answer another question
+        unsure.update(answers)
+    elif any(answers.values()):  # without its question, an answer runs on from the one before
+        unsure.update(q for id, q in questions.items() if id != q and id not in homes)
+    written = {
+        id: "\n\n".join(dict.fromkeys(pieces)) if pieces or id in unsure else None
+        for id, pieces in answers.items()
+    }
+    return written, "\n\n".join(others), "\n\n".join(code)
+
+
+def _questions(cells: Sequence[NotebookNode]) -> dict[str, str]:
+    """The written answer that each cell is, or leads up to."""
+    questions, question = {}, None
+    for cell in reversed(cells):
+        if is_written(cell):
+            questions[question := cell.id] = cell.id
+        elif question and not (is_solution(cell) or is_check(cell)):
+            questions[cell.id] = question
+            question = question if cell.cell_type == "code" else None
+        else:
+            question = None
+    return questions
+
+
+def _prose(cell: Cell, assignment: Assignment, forms: Forms) -> str:
+    """The student's words in a cell: all of it, or the long comments and strings in its code."""
+    text = new_lines(cell, forms) if cell.id else cell.source
+    if cell.kind != "code" and not (cell.id in assignment.steps and readable(cell.source)):
+        return text
+    if not _is_words(text):
+        text = "\n".join(r.strip() for r in _REMARKS.findall(text) if len(r.split()) >= _PARAGRAPH)
+    return re.sub(r"(?m)^[ \t]*#+ ?", "", text)
+
+
+def _is_words(source: str) -> bool:
+    """Whether a code cell only comments or prints text, or was never meant for Python."""
+    if body := readable(source):
+        return all(map(is_text, body))
+    return not re.search(r"(?m)^\s*(def |return\b|import |\w+ *=|\w+\()", source)
+
+
+def is_intact(cell: Cell, forms: Forms) -> bool:
+    return any(cell.source.split() == form.split() for form in forms.get(cell.id, ()))
+
+
+def _is_reworded(cell: Cell, assignment: Assignment, forms: Forms) -> bool:
+    """Whether given text was changed and not just added to, as in another edition of it."""
+    if not cell.id or cell.id in assignment.stubs:
+        return False
+    return not any(all(line in cell.source for line in f.splitlines()) for f in forms[cell.id])
+
+
+def new_lines(cell: Cell, forms: Forms) -> str:
+    given = {line.strip() for form in forms[cell.id] for line in form.splitlines()} - {""}
+    lines = (line for line in cell.source.splitlines() if line.strip() not in given)
+    return "\n".join(lines).strip()
