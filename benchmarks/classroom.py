@@ -1,4 +1,4 @@
-"""Time a class of 30 on one assignment: python -m benchmarks.classroom [ASSIGNMENT].
+"""Time a class of 30 on each assignment: python -m benchmarks.classroom [ASSIGNMENT ...].
 
 Every student hands in the key, so every check runs. One also leaves an endless loop in an answer.
 """
@@ -14,14 +14,16 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
+from perishlib._classroom import assignment_names
+
 STUDENTS = 30
 
 
-def timed(label: str, folder: Path, *arguments: str) -> None:
+def timed(folder: Path, *arguments: str) -> str:
     start, before = perf_counter(), sum(os.times()[2:4])
     command = [sys.executable, "-m", "perishlib", *arguments]
     subprocess.run(command, cwd=folder, check=True, capture_output=True)
-    print(f"| {label} | {perf_counter() - start:.0f} s | {sum(os.times()[2:4]) - before:.0f} s |")
+    return f"{perf_counter() - start:.0f} s ({sum(os.times()[2:4]) - before:.0f} s)"
 
 
 def add_endless_loop(path: Path) -> None:
@@ -31,26 +33,32 @@ def add_endless_loop(path: Path) -> None:
     path.write_text(json.dumps(notebook))
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("assignment", nargs="?", default="fuzzy-eoq")
-    name = parser.parse_args().assignment
-    print("| Step | Clock | Processor |\n|:--|--:|--:|")
+def measure(name: str) -> list[str]:
     with TemporaryDirectory() as temporary:
         folder = Path(temporary)
         (folder / "roster.csv").write_text("\n".join(["id", *map(str, range(STUDENTS))]))
         assign = ("assign", "roster.csv", "--out", "course", "--assignment", name, "--seed", "1")
-        timed("Assign", folder, *assign)
+        times = [timed(folder, *assign)]
         shutil.copytree(folder / "course" / "keys", folder / "in")
         add_endless_loop(folder / "in" / "0" / f"{name}.ipynb")
-        for label in ("Grade", "Grade again, to merge marks"):
-            timed(label, folder, "grade", "course", "in", "--out", "grades.csv", "--jobs", "2")
+        grade = ("grade", "course", "in", "--out", "grades.csv", "--jobs", "2")
+        times += [timed(folder, *grade), timed(folder, *grade)]
 
         with (folder / "grades.csv").open() as file:
             looping, *others = csv.DictReader(file)
     full = [float(r["points"]) + float(r["awaiting_marks"]) == float(r["out_of"]) for r in others]
     if "timed out" not in looping["status"] or sum(full) != STUDENTS - 1:
         sys.exit("The gradebook is wrong.")
+    return times
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("assignment", nargs="*", default=assignment_names())
+    print("Time on the clock, and in brackets on the processor.\n")
+    print("| Assignment | Assign | Grade | Grade again, to merge marks |\n|:--|--:|--:|--:|")
+    for name in parser.parse_args().assignment:
+        print(f"| `{name}` | {' | '.join(measure(name))} |", flush=True)
 
 
 if __name__ == "__main__":
