@@ -32,8 +32,8 @@ class Matcher:
 
     def code(self, file: File) -> str:
         """What a decision is filed under: the sender or, on no platform, this very file."""
-        if sender := self.evidence.senders.get(file):
-            return fingerprint(sender.platform, sender.key)[:7]
+        if person := self.evidence.person(file):
+            return fingerprint(person)[:7]
         is_told_apart = file.cells and self._copies[file.path.name, *file.cells] == 1
         return fingerprint(file.path.name if is_told_apart else str(file.path), file.cells)[:7]
 

@@ -62,6 +62,11 @@ class Evidence:
             return Verdict(Clue.NONE, verdict.ids | strong[0][0], "its folder and name disagree")
         return self._by_path(file, strong, weak)
 
+    def person(self, file: File) -> str | None:
+        """What all of one sender's files share. In a student's own folder it is mere likeness."""
+        sender = self.senders.get(file)
+        return f"{sender.platform} {sender.key}" if sender and not self._path(file)[0] else None
+
     def _read(self, file: File, titles: Sequence[str]) -> list[tuple[set[str], set[str]]]:
         parts = [*file.path.parent.parts, file.path.name.partition(".ipynb")[0]]
         if file.path.stem in self.directory.exact:

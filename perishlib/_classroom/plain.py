@@ -22,7 +22,9 @@ def encode(value: Any) -> Any:
     """
     kind, numpy = type(value), sys.modules.get("numpy")
     if numpy and hasattr(kind, "__array__"):
-        return {"array": encode(numpy.asarray(value).tolist())}
+        array = numpy.asarray(value)
+        usual = {"f": float, "c": complex}.get(array.dtype.kind, array.dtype)  # not a long double
+        return {"array": encode(array.astype(usual).tolist())}
     if value is None or isinstance(value, bool | int | float | str):
         return value  # JSON writes a subclass as its base
     if isinstance(value, complex):

@@ -24,7 +24,7 @@ def writing(
 ) -> tuple[dict[str, str | None], str, str]:
     """Text between a question and the next given cell answers it. All other text is kept too.
 
-    Gives the answers, the other text, and the code added under a question.
+    Gives the answers, the other text, and the code added outside the answers.
     """
     questions = _questions(assignment.master.cells)
     answers: dict[str, list[str]] = {c.id: [] for c in assignment.master.cells if is_written(c)}
@@ -44,9 +44,11 @@ def writing(
             elif text:
                 others.append(text)
                 unsure.update(answers)
-            if question and cell.kind == "code" and not cell.id and not _is_words(cell.source):
-                code.append(cell.source)
-                unsure.add(question)
+            if cell.kind == "code" and cell.id not in assignment.stubs:
+                source = new_lines(cell, forms) if cell.id else cell.source
+                if not _is_words(source):
+                    code.append(source)
+                    unsure.update([question] if question else [])
     if any(len(set(pieces)) > 1 for pieces in answers.values()):  # one may answer another question
         unsure.update(answers)
     elif any(answers.values()):  # without its question, an answer runs on from the one before

@@ -159,6 +159,7 @@ def test_a_blank_earns_nothing_however_it_is_dressed(name, dress):
     "result",
     [
         "np.float32(x)",
+        "np.longdouble(x)",
         "np.array(x)",
         "np.array([x])",
         "Fraction(x)",
@@ -224,6 +225,13 @@ def test_no_written_text_is_lost(name, keeps_ids):
             assert any("Order less, more often." in text for text in texts), placing
             if placing != "at the end" and not (name == "bread" and placing == "over the question"):
                 assert found.written[question] is not None, placing
+
+
+def test_a_short_comment_beside_added_code_is_kept_too():
+    notebook = blank("bread")
+    cell(notebook, "cell-3").source += "\nx = 1  # Is this right?"
+    notebook.cells.insert(0, new_code_cell("y = 2  # I was ill."))
+    assert work("bread", notebook).other_code == "y = 2  # I was ill.\n\nx = 1  # Is this right?"
 
 
 @each_assignment

@@ -123,6 +123,15 @@ def test_an_old_archives_names_are_read_in_the_code_page_that_spells_the_roster(
     assert str(matched(path, course)[0]["a", "bread"].file.path) == f"{name}/b.ipynb"
 
 
+def test_a_decision_on_one_students_file_does_not_move_a_classmates(course, tmp_path):
+    names = {f"{id}/hw_2026_10_final.ipynb": answered(course, id) for id in ("7", "007")}
+    found = files.read_files(archive(tmp_path / "in.zip", names))
+    matcher = Matcher(found, Course.load(course), [assignment("bread")])
+    matcher.decide("007/hw_2026_10_final.ipynb=ab")
+    submissions = matcher.match([assignment("bread")])[0]
+    assert [id for (id, _), submission in submissions.items() if submission.file] == ["7", "ab"]
+
+
 def test_clutter_is_passed_over(course, sort):
     notebook = answered(course, "7")
     clutter = [
