@@ -9,6 +9,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import asdict, astuple, dataclass, field
 from importlib.util import find_spec
 from pathlib import Path
+from textwrap import shorten
 from threading import Event, local
 
 from tqdm import tqdm
@@ -28,6 +29,7 @@ from perishlib._core.errors import InputWarning
 _METHOD = 2  # raise it when grading changes, so that no earlier result is reused
 _USUAL = {"numpy", "scipy", "pandas", "matplotlib", "IPython", "ipywidgets", "google"}  # Colab's
 _EXAMINER_LIMITS = Limits(60, 2000)
+_MORE = " [the rest is on their feedback page]"
 _KEY_FAILS = "In {}, the model answer itself loses points on {}. Correct it, or raise --timeout."
 _INSIDE = (
     "In {}, these checks need more than plain data, so they run beside the student's code, "
@@ -85,7 +87,7 @@ class Runner(ExitStack):
             "missing package": lacking and f"The grader lacks {', '.join(lacking)}.",
             "imports perishlib": withheld and "It holds the answers, and was withheld.",
             "other packages": other and f"It uses {', '.join(other)}.",
-            "added text": not has_row and shown(work.other_text),
+            "added text": not has_row and shorten(shown(work.other_text), 500, placeholder=_MORE),
         }
         cache = folder / "cache" / student.folder / f"{name}.json"
         return Job(assignment, work, cache, (), {s: str(n) for s, n in notes.items() if n}, lacking)

@@ -93,6 +93,11 @@ def test_text_in_a_new_cell_below_belongs_to_the_answer(course):
     assert "Written below." in (course / "marks.csv").read_text("utf-8")
 
 
+def test_text_that_no_row_shows_is_in_the_notes(course):
+    write(course.parent / "in" / "007.ipynb", answered(course, "007", **{"cell-1": "I was\nill."}))
+    assert regrade(course)["bread notes"]["007"].endswith(" I was ill.")
+
+
 def test_a_corrected_check_in_the_courses_source_is_used(course, capsys):
     (course.parent / "in" / "7.ipynb").unlink()
     source = course / "sources" / "bread.ipynb"
