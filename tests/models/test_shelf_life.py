@@ -172,6 +172,17 @@ def test_a_cap_that_binds_is_not_passed_off_as_optimal(changes):
         model.policy()
 
 
+def test_a_tight_cap_is_noted_under_simulation_too():
+    assert "max_order holds" in MILK.replace(shelf_life=7, max_order=30).solve().note
+
+
+def test_a_cycle_that_is_seldom_broken_is_still_evaluated_exactly():
+    model = SALAD.replace(demand_rate=16, shelf_life=2, lead_time=2, pack_size=3)
+    found = model.evaluate(model.simple_rule(11, waste_aware=True))
+    assert found.method == "exact"
+    assert found.units_sold == pytest.approx(12 / 3, abs=1e-3)  # each unit returns in three days
+
+
 def test_a_generous_cap_changes_nothing():
     profits = SALAD.replace(max_order=[12, 10**9]).solve()
     assert profits.method.tolist() == ["exact", "exact"]

@@ -9,7 +9,7 @@ import numpy as np
 
 from perishlib._core.errors import InputError, InputWarning
 from perishlib._core.inputs import Rule, common_shape, validated
-from perishlib._core.model import LOSES_MONEY, OUT_OF_RANGE, Figures, Model, Note
+from perishlib._core.model import OUT_OF_RANGE, Figures, Model, Note
 from perishlib._core.parameters import Parameter, Values, choice, number, text
 from perishlib._core.result import Output, Result
 from perishlib.models.shelf_life import _results, _solving, _stock
@@ -222,29 +222,4 @@ class ShelfLife(Model):
         }
 
     def _notes(self, figures: Figures, optimal: bool) -> Iterable[Note]:
-        method, moved = figures["method"], np.abs(figures["mean_demand"] - self.demand_rate)
-        yield (
-            moved > 0.02 * self.demand_rate,
-            "Rounding the gamma to whole units moves mean demand by over 2% from demand_rate.",
-        )
-        if not optimal:
-            yield method != "exact", "This rule is too large to evaluate exactly: it was simulated."
-            return
-        for name, sentence in _results.SHORT_OF_EXACT.items():
-            yield method == name, sentence
-        solved = np.asarray(method != "simulation")
-        yield ~solved & (figures["held_back"] > 0), _results.SHORT_OF_EXACT["capped"]
-        yield solved & (figures["margin_of_error"] > 0), "A simple rule's profit is simulated."
-        yield figures["units_sold"] == 0, "No order was found that earns more than it costs."
-        yield (figures["profit_bound"] < -1e-6) & (self.price > 0), LOSES_MONEY
-        yield (
-            solved & (figures["by_simple_rule"] > 0),
-            "Today's stock is too large to solve exactly, so today's order follows a simple rule.",
-        )
-        if self.stock_by_days_left:
-            yield (
-                figures["trimmed"] > 0,
-                "Today's order stops short of the rule's level, which one delivery cannot usefully "
-                "reach.",
-            )
-            yield (self.lead_time > 1) & (not self.in_transit), "Nothing is taken to be in transit."
+        return _results.notes(self, figures, optimal)

@@ -1,9 +1,11 @@
 """The figures that `ShelfLife` reports, and the notes that go with them."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
+from perishlib._core.model import LOSES_MONEY, Figures, Note
 from perishlib._core.parameters import Array
 from perishlib._core.result import Output
 from perishlib.models.shelf_life._bounds import likely_cap
@@ -91,3 +93,32 @@ def solution_figures(shop: Shop, totals: Array) -> dict[str, Any]:
         "by_simple_rule": simple_rule is not None,
         "trimmed": simple_rule is not None and order < simple_rule.orders(totals[:, None])[0],
     }
+
+
+def notes(model: Any, figures: Figures, optimal: bool) -> Iterable[Note]:
+    method, moved = figures["method"], np.abs(figures["mean_demand"] - model.demand_rate)
+    yield (
+        moved > 0.02 * model.demand_rate,
+        "Rounding the gamma to whole units moves mean demand by over 2% from demand_rate.",
+    )
+    if not optimal:
+        yield method != "exact", "This rule is too large to evaluate exactly: it was simulated."
+        return
+    for name, sentence in SHORT_OF_EXACT.items():
+        yield method == name, sentence
+    solved = np.asarray(method != "simulation")
+    yield ~solved & (figures["held_back"] > 0), SHORT_OF_EXACT["capped"]
+    yield solved & (figures["margin_of_error"] > 0), "A simple rule's profit is simulated."
+    yield figures["units_sold"] == 0, "No order was found that earns more than it costs."
+    yield (figures["profit_bound"] < -1e-6) & (model.price > 0), LOSES_MONEY
+    yield (
+        solved & (figures["by_simple_rule"] > 0),
+        "Today's stock is too large to solve exactly, so today's order follows a simple rule.",
+    )
+    if model.stock_by_days_left:
+        yield (
+            figures["trimmed"] > 0,
+            "Today's order stops short of the rule's level, which one delivery cannot usefully "
+            "reach.",
+        )
+        yield (model.lead_time > 1) & (not model.in_transit), "Nothing is taken to be in transit."
