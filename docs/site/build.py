@@ -56,7 +56,7 @@ def notebook(name: str) -> str:
     for place, source in added.items():
         cell = {"cell_type": "markdown", "id": f"site-{place}", "metadata": {}, "source": source}
         content["cells"].insert(place, cell)
-    return json.dumps(content)
+    return json.dumps(content).replace("](../docs/", "](docs/")
 
 
 def navigation() -> str:
@@ -65,7 +65,7 @@ def navigation() -> str:
     sections = {
         "Start": ["Install and run <README>"],
         "The papers": [*papers, "errata"],
-        "Case study": sorted(set(notebook_names()) - {*papers, "index"}),
+        "Beyond the papers": sorted(set(notebook_names()) - {*papers, "index"}, reverse=True),
         "Look up": [*docs, "api"],
     }
     return "\n".join(
@@ -105,7 +105,7 @@ def api() -> str:
 
 def public_modules() -> list[str]:
     checks = sorted(f"checks.{path.stem}" for path in ROOT.glob("perishlib/checks/[!_]*.py"))
-    names = ["notebook", "papers", "bakery", *checks]
+    names = ["notebook", "papers", "bakery", "planning", *checks]
     return [f"perishlib.{name}" for name in names]
 
 

@@ -10,7 +10,7 @@ import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from perishlib import scorecard
+from perishlib import ledger, papers
 
 ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
@@ -37,12 +37,14 @@ def test_the_citation_names_this_version():
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == PROJECT["version"]
 
 
-def test_the_readmes_scorecard_is_the_computed_one():
+def test_the_readmes_findings_are_the_computed_ones():
     text = (ROOT / "README.md").read_text("utf-8")
-    rows = re.findall(r"^\| \[.+\]\(notebooks/(.+)\.ipynb\) ((?:\| \d+ )+)", text, re.MULTILINE)
-    stated = {name: [int(count) for count in cells.split("|")[1:]] for name, cells in rows}
-    assert len(stated) >= 5
-    assert stated == scorecard(*stated).T.to_dict("list")
+    section = text[text.index("## Do the results hold?") : text.index("## Three ways in")]
+    records = papers.records().values()
+    assert all(paper.finding in section for paper in records)
+    causes = re.findall(r"^- (.+)", section, re.MULTILINE)
+    assert sorted(causes) == sorted(cause for paper in records for cause in paper.headlines)
+    assert f"all {len(ledger())} printed numbers" in section
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/commands.md"])

@@ -19,8 +19,8 @@ PAPER = Paper(
     ),
     question="How much should I order, and how much should I invest in storage that slows decay?",
     finding=(
-        "The model is sound, but the printed policies are not its optimum; their costs hold if "
-        "the effect of investment, μ, is 1,000 times its stated value, which is how we read it."
+        "The model is sound, but the printed policies are not its optimum. We read the effect of "
+        "investment, μ, as 1,000 times its stated value, since only that gives the table's costs."
     ),
     examples={
         **{f"Table 1, d = {d:.2f}": EXAMPLE.replace(demand_rate=d) for d in (0.1, 0.35, 0.49)},
