@@ -1,5 +1,6 @@
 """The one error and the one warning that perishlib raises on purpose."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import Any
@@ -19,6 +20,11 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """The inputs are valid, but probably not what was meant."""
+
+
+def warn(message: str) -> None:
+    """Tell the user what was set aside, assumed or left unused."""
+    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def did_you_mean(word: str, known: Iterable[str], most: int = 1) -> str:

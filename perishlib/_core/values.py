@@ -32,6 +32,8 @@ def read_number(text: str, point: str) -> float | None:
     (1234.5, 0.05, None)
     """
     bare = _CURRENCY.sub(r"\1", text.strip().replace("−", "-"), count=1)
+    if bare == "-" and _CURRENCY.search(text.strip()):  # an accountant's zero, $ -
+        return 0.0
     if bare.startswith("(") and bare.endswith(")"):  # an accountant's negative
         bare = "-" + _CURRENCY.sub(r"\1", bare[1:-1], count=1)
     if not (match := _NUMBER[point].fullmatch(bare)):

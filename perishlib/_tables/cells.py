@@ -19,9 +19,13 @@ class Formatted(float):
         return number
 
     @property
-    def is_percentage(self) -> bool:
-        """Whether it is shown times 100. A quoted or escaped sign is only a label."""
-        return "%" in self.number_format and "%" in re.sub(r'"[^"]*"|\\.', "", self.number_format)
+    def percentage(self) -> float | None:
+        """The number shown before a per cent sign, which multiplies by 100 unless it is quoted."""
+        if "%" not in self.number_format:
+            return None
+        if "%" in re.sub(r'"[^"]*"|[\\_*].', "", self.number_format):
+            return self * 100
+        return float(self) if "%" in re.sub(r"[_*].", "", self.number_format) else None
 
 
 def as_text(cell: Any) -> str:
@@ -32,8 +36,8 @@ def as_text(cell: Any) -> str:
     """
     if not isinstance(cell, float):
         return str(cell)
-    if isinstance(cell, Formatted) and cell.is_percentage:
-        return f"{cell * 100:.15g}%"
+    if isinstance(cell, Formatted) and cell.percentage is not None:
+        return f"{cell.percentage:.15g}%"
     return f"{cell:.0f}" if 1e15 <= abs(cell) <= 2**53 else f"{cell:.15g}"
 
 
@@ -43,8 +47,10 @@ def guard(text: str) -> str:
 
 
 def cleaned(cell: Any) -> Any:
-    """A cell without the space round it, or the apostrophe that `guard` put before it."""
+    """A cell without the space round it, `guard`'s apostrophe, or the ="007" that keeps zeros."""
     if not isinstance(cell, str):
         return cell
     text = cell.strip(_BLANKS)
+    if text[:1] == "=" and re.fullmatch(r'="[^"]*"', text):
+        return text[2:-1]
     return text[1:] if text[:1] == "'" and _FORMULA.match(text, 1) else text

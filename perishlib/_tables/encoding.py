@@ -2,11 +2,10 @@
 
 import codecs
 import re
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
-from perishlib._core.errors import InputError, InputWarning
+from perishlib._core.errors import InputError, warn
 from perishlib._tables.files import File
 
 _MARKS = {  # UTF-32's little-endian mark starts with UTF-16's, so it comes first
@@ -48,11 +47,9 @@ def detect_encoding(file: File | Path, declared: str | None = None) -> str:
             raise InputError(f"{path} {_why_unclear(file, word)}")
         if not sample and (accented := re.search(r"[^\0-\x7f]", text)):
             sample = _word_at(text, accented.start())
-    warnings.warn(
+    warn(
         f"{path.name} is not UTF-8 and was read as Windows-1252, giving {sample!r}. "
-        "If that is misspelt, name its code page, as in --encoding cp1250.",
-        InputWarning,
-        stacklevel=2,
+        "If that is misspelt, name its code page, as in --encoding cp1250."
     )
     return "cp1252"
 

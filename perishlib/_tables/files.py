@@ -1,7 +1,6 @@
 """The files that a path stands for: itself, or the tables inside a zip."""
 
 import io
-import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,7 +10,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 from zipfile import BadZipFile, ZipFile, ZipInfo
 
-from perishlib._core.errors import InputError, InputWarning
+from perishlib._core.errors import InputError, warn
 from perishlib._tables.headers import listed
 
 _ZIP = b"PK\x03\x04"
@@ -108,8 +107,7 @@ def _tables_among(path: Path, members: list[ZipInfo]) -> list[ZipInfo]:
     if any(member.flag_bits & 1 for member in tables):
         raise InputError(f"{path} has a password. Unzip it first.")
     if others := [member.filename for member in members if member not in tables]:
-        message = f"Not read from {path.name}, as they are not tables: {listed(others, 5)}."
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(f"Not read from {path.name}, as they are not tables: {listed(others, 5)}.")
     return tables
 
 

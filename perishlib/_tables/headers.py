@@ -36,7 +36,7 @@ def find_column(headers: Iterable[Any], name: str, role: str = "NAME") -> Any:
 def named_column(headers: Iterable[Any], name: str) -> Any:
     """The header that a user named, or None. Their exact spelling settles a tie."""
     headers = list(headers)
-    return name if name in headers else find_column(headers, name)
+    return name if headers.count(name) == 1 else find_column(headers, name)
 
 
 def no_such_column(where: object, name: str, headers: Iterable[Any]) -> InputError:

@@ -1,16 +1,25 @@
 """Match a table's headers to a model's parameters, and say what to add where they do not."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 from itertools import chain
 from typing import Any
 
 from perishlib._core.errors import InputError
 from perishlib._core.inputs import Inputs
-from perishlib._tables.headers import find_column, key, listed, named_column, no_such_column
+from perishlib._core.parameters import Parameter
+from perishlib._tables.headers import (
+    find_column,
+    key,
+    listed,
+    named_column,
+    no_such_column,
+    spelling,
+)
 from perishlib._tables.selection import Selection, option
 
+AS_FRACTION = " as fraction"
 _PERCENT = re.compile(r"(?i)(?:\bin\s*)?(?:[%％]|(?<![a-z])(?:per ?cent(?:age)?|pct)(?![a-z]))")
 # Only ever offered, never applied. The more telling names come first, and use up their header.
 _LIKELY = {
@@ -49,7 +58,7 @@ def match_columns(
     """
     parameters = inputs._parameters()
     selection.require_roles(parameters)
-    columns, percent = _named(headers, selection, where)
+    columns, told = _named(headers, selection, where)
     for name in parameters.keys() - selection.columns.keys():
         free = [header for header in headers if header not in columns.values()]
         bare = [h for h in free if says_percent(h) and key(_PERCENT.sub("", str(h))) == key(name)]
@@ -58,7 +67,7 @@ def match_columns(
         elif len(bare) == 1 and parameters[name].takes_percent:
             columns[name] = bare[0]
     columns = {name: columns[name] for name in parameters if name in columns}
-    percent |= {name for name, header in columns.items() if says_percent(header)}
+    percent = {n for n, h in columns.items() if told.get(n, _in_percent(h, parameters[n]))}
 
     spare = [header for header in headers if header not in columns.values()]
     wanted = [name for name in parameters if name not in {*columns, *fixed}]
@@ -90,19 +99,26 @@ def resembled(header: Any, inputs: type[Inputs]) -> str:
     return next((keys[k] for k in chain(close, with_suffix, same_letters)), "")
 
 
+def _in_percent(header: Any, parameter: Parameter) -> bool:
+    """An amount's header may only quote a percentage, as in "Price with 20% VAT"."""
+    return says_percent(header if parameter.takes_percent else re.sub(r"\d ?%", "", str(header)))
+
+
 def _named(
     headers: Sequence[Any], selection: Selection, where: object
-) -> tuple[dict[str, Any], set[str]]:
-    """What --column gave. A per cent sign after a header says what the header does not."""
-    columns, percent = {}, set()
+) -> tuple[dict[str, Any], dict[str, bool]]:
+    """What --column gave, and whether an ending after the header says that it is in per cent."""
+    columns, percent = {}, {}
     for name, (spelt, *others) in selection.columns.items():
         if others:
             raise InputError(f"--column gives {name} more than once.")
         if not spelt:
             continue
-        if (header := named_column(headers, spelt)) is None and spelt.endswith("%"):
-            header = named_column(headers, spelt[:-1].strip())
-            percent.add(name)
+        header = named_column(headers, spelt)
+        for ending, is_percent in (("%", True), (AS_FRACTION, False)):
+            if header is None and spelt.endswith(ending):
+                header = named_column(headers, spelt.removesuffix(ending).strip())
+                percent[name] = is_percent
         if header is None:
             raise no_such_column(where, spelt, headers)
         columns[name] = header
@@ -112,7 +128,7 @@ def _named(
 def _what_to_add(
     missing: list[str],
     guesses: dict[Any, Any],
-    spare: Iterable[Any],
+    spare: Sequence[Any],
     headers: Sequence[Any],
     where: object,
 ) -> str:
@@ -121,6 +137,13 @@ def _what_to_add(
         f"Column {header!r} is not a parameter. Did you mean {name!r}?"
         + (f" If not, add --column {name}=" if name not in missing else "")
         for name, header in guesses.items()
+    ]
+    lines += [
+        f"Column {header!r} was named for something else. If it holds {name} too, add "
+        f"{option('--column', name, header)}."
+        for name in missing
+        for header in spelling(headers, name)
+        if header not in spare
     ]
     for name, pattern in _LIKELY.items():
         likely = (h for h in spare if h not in guesses.values() and re.search(pattern, key(h)))

@@ -9,7 +9,7 @@ import numpy as np
 
 from perishlib._core.parameters import Array, Parameter
 from perishlib._core.values import ambiguity, not_a_share, read_number
-from perishlib._tables.cells import Formatted
+from perishlib._tables.cells import Formatted, as_text
 
 _UNCALCULATED = "is a formula with no stored result; opening and saving in Excel calculates it"
 _NAMES = {".": "point", ",": "comma"}
@@ -57,10 +57,12 @@ def to_parameter(
 
 
 def _is_percentage(cell: Any) -> bool:
-    return "%" in cell if type(cell) is str else isinstance(cell, Formatted) and cell.is_percentage
+    return isinstance(cell, str | Formatted) and "%" in as_text(cell)
 
 
 def _typed(cell: Any) -> float | str:
+    if isinstance(cell, Formatted) and cell.percentage == cell:  # the sign is a quoted one
+        return cell / 100
     if isinstance(cell, float):
         return cell
     value, bad = Parameter().convert(cell)
@@ -74,6 +76,8 @@ def _read(text: str, mark: str | None) -> float | str:
     if not text.strip():
         return np.nan
     readings = {m: value for m in _NAMES if (value := read_number(text, m)) is not None}
+    if text in ("-", "–"):
+        return "could mean 0, as accountants write it, or no value"
     if not readings:
         return _UNCALCULATED if text.startswith("=") else "is not a finite number"
     if mark in readings:

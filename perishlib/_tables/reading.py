@@ -12,24 +12,14 @@ import pandas as pd
 from perishlib._core.errors import InputError
 from perishlib._tables.cells import cleaned
 from perishlib._tables.files import File, files_at, require_size
-from perishlib._tables.headers import (
-    find_column,
-    key,
-    listed,
-    named_column,
-    no_such_column,
-    told_apart,
-)
+from perishlib._tables.headers import key, listed, named_column, no_such_column, told_apart
 from perishlib._tables.problems import RowErrors
 from perishlib._tables.rows import RowFilter
 from perishlib._tables.scanning import TableFile, scan
 from perishlib._tables.selection import EVERYTHING, Selection
 from perishlib._tables.table import Table
 
-__all__ = [
-    "Readable", "RowErrors", "Table", "TableFile", "find_column", "key", "open_table", "read_table",
-    "read_tables",
-]  # fmt: skip
+__all__ = ["Readable", "RowErrors", "Table", "key", "open_table", "read_table", "read_tables"]
 
 MAX_BYTES = 10**9  # of a text file that is read a chunk at a time; half that of a workbook
 MAX_BYTES_HELD = 200 * 10**6  # of files that are held in memory together

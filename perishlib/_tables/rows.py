@@ -1,13 +1,13 @@
 """Keep the rows that --where asks for."""
 
+import re
 import unicodedata
-import warnings
 from collections import Counter, defaultdict
 
 import numpy as np
 import pandas as pd
 
-from perishlib._core.errors import InputError, InputWarning, did_you_mean
+from perishlib._core.errors import InputError, did_you_mean, warn
 from perishlib._tables.cells import as_text
 from perishlib._tables.headers import listed, named_column, no_such_column
 from perishlib._tables.selection import Selection
@@ -30,9 +30,12 @@ class RowFilter:
             if (header := named_column(chunk, name.removesuffix("!"))) is None:
                 raise no_such_column(path, name.removesuffix("!"), chunk)
             texts = chunk[header].astype(object).where(chunk[header].notna(), "").map(as_text)
-            counts, folded = texts.value_counts(), set(map(_folded, wanted))
-            matches = [text for text in counts.index if _folded(text) in folded]
-            self._found.update((name, _folded(text)) for text in matches)
+            counts, matches = texts.value_counts(), []
+            folded = set(map(_folded, wanted))
+            for text in counts.index:
+                if met := folded & _readings(text):
+                    matches.append(text)
+                    self._found.update((name, value) for value in met)
             self._values[name].update(counts.head(_MOST_REMEMBERED).to_dict())
             keep &= texts.isin(matches).to_numpy() != name.endswith("!")
         self._read += len(chunk)
@@ -53,10 +56,18 @@ class RowFilter:
                     )
                     if not name.endswith("!"):
                         raise InputError(message)
-                    warnings.warn(message, InputWarning, stacklevel=2)
+                    warn(message)
         if not self._kept:
             raise InputError(f"No row of {path} meets every --where at once.")
 
 
 def _folded(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    """A value without its case, its spacing, or the .0 that pandas gives to a whole number."""
+    plain = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    return re.sub(r"^(-?\d+)[.,]00?$", r"\1", plain)
+
+
+def _readings(text: str) -> set[str]:
+    """The values that choose a cell: itself, and the day of a date that has a time."""
+    day = re.match(r"(\d+([-/.])\d+\2\d+),?[ t]\d\d?:\d\d", folded := _folded(text))
+    return {folded, day[1]} if day else {folded}

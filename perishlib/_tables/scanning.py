@@ -1,6 +1,5 @@
 """Find a file's header, and read the rows under it a chunk at a time."""
 
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from perishlib._core.errors import InputError, InputWarning
+from perishlib._core.errors import InputError, warn
 from perishlib._tables.cells import as_text, cleaned
 from perishlib._tables.files import File
 from perishlib._tables.headers import MAX_COLUMNS, is_header, key, listed, names_in, told_apart
@@ -21,6 +20,8 @@ from perishlib._tables.sources import Source, sources
 
 _HEADER_WITHIN = 100  # rows
 _CELLS_PER_CHUNK = 500_000
+_CHARACTERS_PER_CHUNK = 10_000_000
+_NARROWEST = 8  # results widen each row, so a chunk of few columns may not be the longer for it
 
 
 @dataclass(frozen=True)
@@ -53,11 +54,11 @@ class TableFile:
 
     def all_chunks(self, errors: RowErrors) -> Iterator[pd.DataFrame]:
         rows = islice(enumerate(self.source.rows(), 1), self.header_row, None)
-        header, following, empty = self.header, self.header, True
+        following, empty, beyond = self.header, True, 0
         while following:
             header, following = following, []
-            width, numbers, cells = len(header), [], []
-            most = max(1, _CELLS_PER_CHUNK // width)
+            width, numbers, cells, characters = len(header), [], [], 0
+            most = max(1, _CELLS_PER_CHUNK // max(width, _NARROWEST))
             seen = _Seen(self.words | names_in(header))
             tidy = seen.__getitem__ if self.source.delimiter else seen.typed
             for number, raw in rows:
@@ -68,19 +69,28 @@ class TableFile:
                     if len(seen.names.intersection(row)) > 1 and is_header(row, self.words, header):
                         following = _within_width(self.path, row)
                         break
+                    if len(row) > width and self.source.sheet:  # here no cell can have slipped
+                        beyond = beyond or number
+                        if not _trim(row := row[:width]):
+                            continue
                     if len(row) > width:
                         errors.add(number, _too_wide(len(row), width))
                         continue
                     row += [""] * (width - len(row))
                 numbers.append(number)
                 cells += row
-                if len(numbers) == most:
+                characters += len("".join(map(str, row)))
+                if len(numbers) == most or characters > _CHARACTERS_PER_CHUNK:
                     following = header
                     break
             if numbers:
                 empty = False
                 grid = np.fromiter(cells, object, len(cells)).reshape(-1, width)
                 yield pd.DataFrame(grid, np.array(numbers), told_apart(header), dtype=object)
+        if beyond:
+            warn(
+                f"Cells of {self.path.name} past the last header, as in row {beyond}, are not read."
+            )
         if empty and not errors.count:
             raise InputError(f"{self.path} has a header but no rows.")
 
@@ -122,7 +132,7 @@ def scan(file: File, expected: Iterable[str], selection: Selection) -> TableFile
         tables = {o.sheet: n for (n, names), o, _ in candidates if names >= min(2, width)}
         _explain_sheet(file.path, source.sheet, tables)
     elif selection.sheet:
-        _warn(f"{file.path.name} is not a workbook, so sheet {selection.sheet!r} is not used.")
+        warn(f"{file.path.name} is not a workbook, so sheet {selection.sheet!r} is not used.")
     position = _first_header(file.path, top, words)
     header = _within_width(file.path, top[position])
     return TableFile(file.path, source, position + 1, header, words, selection)
@@ -135,7 +145,7 @@ def _explain_sheet(path: Path, chosen: str, matches: dict[str, int]) -> None:
             f'Choose one, as in --sheet "{chosen}".'
         )
     if others := [sheet for sheet in matches if sheet != chosen]:
-        _warn(f"Read sheet {chosen!r} of {path.name}, not {listed(others, 5)}. --sheet chooses.")
+        warn(f"Read sheet {chosen!r} of {path.name}, not {listed(others, 5)}. --sheet chooses.")
 
 
 def _first_header(path: Path, top: list[list[Any]], words: set[str]) -> int:
@@ -152,7 +162,7 @@ def _first_header(path: Path, top: list[list[Any]], words: set[str]) -> int:
     data = [i for i, row in enumerate(top[:first], 1) if _looks_like_data(row, len(best))]
     if data and names & words:
         rows = f"row {data[0]} is" if len(data) == 1 else f"rows {data[0]} to {data[-1]} are"
-        _warn(f"The header of {path.name} is row {first + 1}, so {rows} not read.")
+        warn(f"The header of {path.name} is row {first + 1}, so {rows} not read.")
     return first
 
 
@@ -178,7 +188,3 @@ def _trim(row: list[Any]) -> list[Any]:
     while row and row[-1] == "":
         row.pop()
     return row
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)

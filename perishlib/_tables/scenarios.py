@@ -1,6 +1,5 @@
 """A table with a scenario in each row, read as values of a model's parameters."""
 
-import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -9,21 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from perishlib._core.errors import InputWarning
+from perishlib._core.errors import warn
 from perishlib._core.inputs import Inputs, shown
 from perishlib._core.parameters import Array
 from perishlib._core.values import convert
 from perishlib._tables.cells import as_text
 from perishlib._tables.headers import key
-from perishlib._tables.matching import match_columns
+from perishlib._tables.matching import match_columns, says_percent
 from perishlib._tables.numbers import decimal_mark, to_parameter
 from perishlib._tables.problems import RowErrors
 from perishlib._tables.reading import Readable
-from perishlib._tables.remarks import remarks
+from perishlib._tables.remarks import in_per_cent, remarks
 from perishlib._tables.selection import EVERYTHING, Selection, option
 from perishlib._tables.survey import Survey, survey
-
-_TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "totale", "totaal", "suma"}
+from perishlib._tables.totals import Totals
 
 
 @dataclass
@@ -46,15 +44,12 @@ class Scenarios:
         A cell that is unreadable, out of range, or blank though required, goes to `errors`, and
         its row is left out of the values.
         """
-        sums, count = 0.0, 0
+        totals = Totals()
         for cells in self.table.chunks(errors):
             values, faults = self._read(cells)
-            numbers, count = values.select_dtypes("number").to_numpy(), count + len(cells)
-            sums = sums + np.nansum(numbers, axis=0)
-            if count == self.table.rows > 2 and _is_total(cells.iloc[-1], numbers[-1], sums):
-                _warn(f"Row {cells.index[-1]} is the total of the rows above, and is left out.")
-                cells, values = cells.iloc[:-1], values.iloc[:-1]
-            faults = [(position, why) for position, why in faults if position < len(cells)]
+            if summed := totals.among(cells.drop(columns=list(self.columns.values())), values):
+                cells = cells.iloc[np.delete(np.arange(len(cells)), summed)]
+                values, faults = self._read(cells)
             labels = cells.index.tolist()
             for position, why in faults:
                 errors.add(labels[position], why)
@@ -123,7 +118,7 @@ class Scenarios:
             return
         self._doubted, header = True, self.columns.get("decay_rate")
         advice = f"add {option('--column', 'decay_rate', f'{header}%')}" if header else "write that"
-        _warn(
+        warn(
             f"decay_rate = {most:g} is read as {most * 100:g}% of the stock per unit of time. "
             f"If it means {most:g}%, {advice}."
         )
@@ -153,12 +148,19 @@ def read_scenarios(
     found, percent = match(table.headers, table.path)
     top = next(table.chunks(RowErrors()))
     for remark in remarks(inputs, top, found, fixed, selection.where):
-        _warn(remark)
+        warn(remark)
     columns = {name: header for name, header in found.items() if name not in fixed}
-    for name in percent.intersection(columns):
-        _warn(f"Column {columns[name]!r} is read as {name} in per cent, so 5 means 0.05.")
-    numeric = [h for name, h in columns.items() if inputs._parameters()[name].kind == "number"]
-    mark = _mark(table.chunks(RowErrors()), numeric) or table.usual_mark
+    numeric = [name for name in columns if inputs._parameters()[name].kind == "number"]
+    for name in numeric:
+        header = columns[name]
+        unit = "".join(map(as_text, top[header].head(1)))  # if a row of units is under the header
+        if says_percent(unit) and not any(map(str.isdigit, unit)):
+            percent.add(name)
+        if name in percent:
+            warn(in_per_cent(name, header, top[header]))
+    mark = _mark(table.chunks(RowErrors()), [columns[name] for name in numeric])
+    if not mark and table.usual_mark and (table.is_frame or _mark([top], table.headers) != ","):
+        mark = table.usual_mark
     replaced = {h: name for name, h in found.items() if name in fixed and key(h) == key(name)}
     return Scenarios(inputs, table, columns, percent, fixed, replaced, mark)
 
@@ -167,11 +169,6 @@ def _mark(chunks: Iterable[pd.DataFrame], numeric: list[Any]) -> str | None:
     """The decimal mark shown by the first chunk whose numeric columns show one."""
     texts = (chunk[numeric].select_dtypes(exclude="number").to_numpy().ravel() for chunk in chunks)
     return next(filter(None, map(decimal_mark, texts)), None)
-
-
-def _is_total(row: pd.Series, numbers: Array, sums_with_it: Any) -> bool:
-    adds_up = np.isclose(sums_with_it, 2 * numbers) & (numbers != 0)
-    return bool({key(cell) for cell in row} & _TOTALS and adds_up.any())
 
 
 def _as_array(column: pd.Series) -> Array:
@@ -183,7 +180,3 @@ def _unused(name: str, taken: pd.Index) -> str:
     while name in taken:
         name += " (input)"
     return name
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)

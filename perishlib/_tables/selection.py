@@ -39,14 +39,18 @@ class Selection:
             sheet=str(sheet) if sheet else None,
             encoding=encoding or None,
         )
+        if compared := [name for name in self.where if re.fullmatch(r"[^<]*>|.*<", name)]:
+            raise InputError(f"--where takes = or !=, and cannot compare as in {compared[0]}=.")
 
     def require_roles(self, names: Collection[str]) -> None:
         """Refuse a column given for something that the command does not read."""
-        for name in self.columns:
+        for name, headers in self.columns.items():
             if name not in names:
+                turned = [f" Try {option('--column', h, name)}." for h in headers if h in names]
                 raise InputError(
                     f"--column takes NAME=HEADER, and {name!r} is not a name."
-                    f"{did_you_mean(name, names)} The names are: {', '.join(names)}."
+                    f"{''.join(turned) or did_you_mean(name, names)} "
+                    f"The names are: {', '.join(names)}."
                 )
 
     def only(self, names: Collection[str]) -> "Selection":
@@ -72,7 +76,7 @@ def option(flag: str, name: str, value: str) -> str:
     pair = f"{name}={value}"
     if re.fullmatch(r"[\w=.-]+", pair):
         return f"{flag} {pair}"
-    quote = "'" if re.search(r'[$`"!]', pair) and "'" not in pair else '"'
+    quote = "'" if re.search(r'[$`"]|!(?!=)', pair) and "'" not in pair else '"'
     return f"{flag} {quote}{pair}{quote}"
 
 

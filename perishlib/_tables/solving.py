@@ -1,6 +1,5 @@
 """Solve every row of a table."""
 
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from os import PathLike
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from perishlib._core.errors import InputError, InputWarning
+from perishlib._core.errors import InputError, warn
 from perishlib._core.model import Model
 from perishlib._tables.cells import as_text
 from perishlib._tables.headers import key
@@ -107,12 +106,12 @@ def solve_chunks(
                 yield scenarios.beside(cells, values.loc[results.index], results)
         errors.name_rows(cells.drop(columns=list(scenarios.columns.values())))
     if not (skip_bad_rows and solved):
-        some_are_good = not skip_bad_rows and errors.count < scenarios.table.rows
+        some_are_good = not skip_bad_rows and len(dict(errors.listed)) < scenarios.table.rows
         errors.raise_any(scenarios.table.path, _SKIP if some_are_good else "")
     elif errors.count:
         sharing = ", and the others share the space without them" * joint
-        lines = [f"These rows of {scenarios.table.path} are left out{sharing}:", *errors.lines()]
-        warnings.warn("\n".join(lines), InputWarning, stacklevel=2)
+        lines = [f"{scenarios.table.path} has rows that are left out{sharing}:", *errors.lines()]
+        warn("\n".join(lines))
 
 
 def _pieces(

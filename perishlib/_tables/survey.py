@@ -13,7 +13,7 @@ from perishlib._tables.rows import RowFilter
 from perishlib._tables.selection import Selection
 
 _RESULTS = 25  # about as many columns as solving adds
-_CELLS_KEPT = 5_000_000  # a longer file is read again, so that memory does not grow with it
+_CHUNKS_KEPT = 10  # a longer file is read again, so that memory does not grow with it
 
 
 @dataclass(frozen=True)
@@ -50,14 +50,14 @@ def survey(
         spellings = {key(header): header for header in headers if header not in chunk}
         return chunk.rename(columns=lambda h: h if h in headers else spellings.pop(key(h), h))
 
-    for chunk in file.chunks(faults):
+    for count, chunk in enumerate(file.chunks(faults), 1):
         headers += [header for header in respelt(chunk) if header not in headers]
         rows += len(chunk)
         if check_rows:
             check_rows(rows)
         if in_memory:
             require_few_cells(file.path, rows * (len(headers) + _RESULTS))
-        if rows * len(headers) <= _CELLS_KEPT:
+        if count <= _CHUNKS_KEPT:
             kept.append(chunk)
         else:
             kept.clear()
@@ -69,7 +69,6 @@ def survey(
         if kept:
             errors.update(faults)
         for chunk in kept or file.chunks(errors):
-            whole = respelt(chunk).reindex(columns=headers, fill_value="")
-            yield whole.astype(object)
+            yield respelt(chunk).reindex(columns=headers, fill_value="").astype(object)
 
     return Survey(file.path, rows, headers, chunks, file.usual_mark, file.source.delimiter)

@@ -4,7 +4,6 @@ import codecs
 import re
 import shutil
 import tempfile
-import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
@@ -16,7 +15,7 @@ from typing import IO, Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from perishlib._core.errors import InputError, InputWarning
+from perishlib._core.errors import InputError, warn
 from perishlib._tables.cells import Formatted, as_text, guard
 from perishlib._tables.destinations import check_destination, replacing
 
@@ -153,11 +152,10 @@ def _is_native(value: Any) -> bool:
 
 def _storable(text: str) -> str:
     if len(text) > _XLSX_CHARACTERS:
-        message = (
+        warn(
             f"The text that starts {text[:30]!r} is cut to {_XLSX_CHARACTERS:,} characters, "
             "the most that Excel holds in a cell. CSV keeps it whole."
         )
-        warnings.warn(message, InputWarning, stacklevel=2)
     return _NOT_XML.sub("\ufffd", text[:_XLSX_CHARACTERS])
 
 

@@ -23,7 +23,7 @@ def solve(request, tmp_path, monkeypatch):
     """Solve a file's text, with the shop's value for each parameter not named in `own`."""
     if request.param != "in memory":
         monkeypatch.setattr(scanning, "_CELLS_PER_CHUNK", 1)
-        monkeypatch.setattr(survey, "_CELLS_KEPT", 0)
+        monkeypatch.setattr(survey, "_CHUNKS_KEPT", 0)
 
     def solve(text, *own, **options):
         (tmp_path / "in.csv").write_text(text, encoding="utf-8")
@@ -167,3 +167,79 @@ def test_a_data_frame_takes_columns_and_where_too():
         "fuzzy-eoq", frame, columns={"demand_rate": "Sold"}, where={"Shop": 2}, **rest
     )
     assert solved.order_quantity.to_dict() == {"y": lot(demand_rate=10), "z": lot(demand_rate=20)}
+
+
+def test_a_rounded_total_is_found_above_further_rows(solve):
+    with pytest.warns(InputWarning, match="Row 4 is the total"):
+        solved = solve("code,demand_rate\nA,20.4\nB,30.4\nTOTAL:,51\nC,7\n", "demand_rate")
+    assert solved.order_quantity.tolist() == [lot(demand_rate=d) for d in (20.4, 30.4, 7)]
+
+
+@pytest.mark.parametrize("rows", ["A,1\nB,2\nDairy total,3\n", "Total,3\nA,1\nB,2\n"])
+def test_a_row_that_may_be_a_total_is_doubted_with_the_way_to_drop_it(solve, rows):
+    with pytest.warns(InputWarning, match="is read as a scenario") as caught:
+        assert len(solve("code,demand_rate\n" + rows, "demand_rate")) == 3
+    where = str(caught[0].message).split('"')[1]
+    assert solve("code,demand_rate\n" + rows, "demand_rate", where=where).code.tolist() == [
+        "A",
+        "B",
+    ]
+
+
+def test_fractions_under_a_per_cent_header_can_be_read_as_they_are(solve):
+    with pytest.warns(InputWarning, match="all below 1") as caught:
+        assert solve("Decay rate %\n0.2\n", "decay_rate").decay_rate[0] == 0.002
+    columns = str(caught[0].message).split('"')[1]
+    assert solve("Decay rate %\n0.2\n", "decay_rate", columns=columns).decay_rate[0] == 0.2
+
+
+def test_a_row_of_units_says_per_cent_too(solve):
+    with pytest.warns(InputWarning, match="in per cent|left out"):
+        solved = solve("decay_rate\n% a day\n0.5\n", "decay_rate", skip_bad_rows=True)
+    assert solved.order_quantity.tolist() == [lot(decay_rate=0.005)]
+
+
+def test_a_price_may_quote_a_percentage_in_its_header(solve):
+    assert solve("With 20% VAT\n130\n", "price", columns="price=With 20% VAT").price[0] == 130
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("A (£),B (pence)\n125,100\n", "in pounds and .* in pence"),
+        ("A,B\n€125,$100\n", "'A' in euros and 'B' in dollars"),
+        ("A,B ('000)\n125,100\n", "not scaled"),
+    ],
+)
+def test_money_in_different_units_is_doubted(solve, text, message):
+    columns = dict(zip(["price", "unit_cost"], text.splitlines()[0].split(","), strict=True))
+    with pytest.warns(InputWarning, match=message):
+        solve(text, *columns, columns=columns)
+
+
+def test_one_column_serves_two_parameters_once_it_is_named_for_both(solve):
+    text, own = "order_cost\n50\n", ("order_cost", "unit_cost")
+    with pytest.raises(InputError, match="too, add --column order_cost=order_cost"):
+        solve(text, *own, columns="unit_cost=order_cost")
+    solved = solve(text, *own, columns=dict.fromkeys(own, "order_cost"))
+    assert solved.order_quantity[0] == lot(order_cost=50, unit_cost=50)
+
+
+def test_a_reversed_option_is_turned_round(solve):
+    with pytest.raises(InputError, match="Try --column price=RRP"):
+        solve("RRP\n130\n", "price", columns="RRP=price")
+
+
+def test_skipping_is_offered_when_one_row_has_many_faults(solve):
+    with pytest.raises(InputError, match="--skip-bad-rows"):
+        solve("code,demand_rate,price\nA,1,130\nEnd of report\n", "demand_rate", "price")
+
+
+def test_the_index_that_pandas_writes_is_carried_quietly(solve):
+    assert solve(",price\n0,130\n1,140\n", "price")["column 1"].tolist() == ["0", "1"]
+
+
+def test_a_data_frame_with_the_named_column_twice_is_refused():
+    frame = pd.DataFrame([[1, 2]], columns=["Sold", "Sold"])
+    with pytest.raises(InputError, match="2 columns called 'Sold'"):
+        solve_table("fuzzy-eoq", frame, columns="demand_rate=Sold", **SHOP)

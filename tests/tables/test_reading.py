@@ -49,6 +49,7 @@ SAVED_FORMS = {
     "thousands": CLEAN.replace("1200", '"1,200"').replace("1250", "1\u202f250"),
     "per cent": CLEAN.replace("0.05", "5%").replace("0.2", "20 %"),
     "currency": CLEAN.replace("125.5", "£125.50"),
+    "codes as formulas": CLEAN.replace("007", '="007"'),
     "header case": CLEAN.replace("demand_rate,decay_rate", " Demand Rate ,DECAY-RATE"),
     "title": "Price list, spring; draft\n\nprice\n" + CLEAN,
     "empty rows": CLEAN.replace("\n", "\n\n,,,\n"),
@@ -102,6 +103,7 @@ REFUSED = {
     "is an .xls file": b"\xd0\xcf\x11\xe0" + bytes(100),
     "or is damaged": b"PK\x03\x04" + bytes(100),
     "not a text table": b"\x89PNG" + bytes(100),
+    "could mean 0, as accountants": HEADER + "1; - ;125\n",
     "is empty": "\n\n",
     "header but no rows": HEADER,
 }
@@ -169,3 +171,44 @@ def test_any_amount_is_read_back_in_any_style(cents, style):
 @pytest.mark.parametrize("text", ["1,23,4", "1 2", "1_000", "nan", "inf", "0x10", "5%%", "--1"])
 def test_near_numbers_are_not_numbers(text):
     assert read_number(text, ".") is None
+
+
+@pytest.mark.parametrize("text", [" $-   ", "-   €"])
+def test_an_accountants_zero_is_zero(text):
+    assert read_number(text, ".") == 0
+
+
+def test_decimal_commas_in_another_column_cast_doubt_on_a_point(solve):
+    with pytest.raises(InputError, match=r"could mean 1\.2 or 1200"):
+        solve('demand_rate,decay_rate,price,code\n1.200,0,125,"0,5"\n')
+
+
+NAMES = ["demand_rate", "decay_rate", "price"]
+
+
+def test_a_merged_cell_is_read_in_each_row_that_holds_anything(solve):
+    book = workbook([*NAMES, "objective"], [1, 0, 125, "cycle"], [2, 0, 125], [], [3, 0, 125])
+    book.active.merge_cells("D2:D4")
+    with pytest.warns(InputWarning, match="merged cell"):
+        assert solve(book, "table.xlsx").objective.fillna("").tolist() == ["cycle", "cycle", ""]
+
+
+def test_hidden_rows_and_notes_in_the_margin_are_announced(solve):
+    book = workbook(NAMES, [1, 0, 125], [2, 0, 125, None, "ask Jo"], [None] * 4 + ["draft"])
+    book.active.row_dimensions[2].hidden = True
+    with pytest.warns(InputWarning, match="hidden"), pytest.warns(InputWarning, match="in row 3"):
+        assert solve(book, "table.xlsx").demand_rate.tolist() == [1, 2]
+
+
+@pytest.mark.parametrize(("shown", "rate"), [('0.0"%"', 0.005), ("0%", 0.5), ("0.0_%", 0.5)])
+def test_a_cell_means_the_percentage_that_it_shows(solve, shown, rate):
+    book = workbook(NAMES, [1, 0.5, 125])
+    book.active["B2"].number_format = shown
+    assert solve(book, "table.xlsx").decay_rate[0] == rate
+
+
+def test_long_texts_make_short_chunks(tmp_path, monkeypatch):
+    monkeypatch.setattr(scanning, "_CHARACTERS_PER_CHUNK", 150)
+    (tmp_path / "in.csv").write_text("notes\n" + ("x" * 100 + "\n") * 4)
+    chunks = reading.open_table(tmp_path / "in.csv").chunks(reading.RowErrors())
+    assert list(map(len, chunks)) == [2, 2]

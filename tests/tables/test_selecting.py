@@ -157,3 +157,15 @@ def test_limits_count_all_files_unpacked(save, tmp_path, monkeypatch):
 def test_equal_cells_share_their_memory(save):
     first, second = read_table(save(LOG)).cells["Day"]
     assert first is second
+
+
+@pytest.mark.parametrize("where", ["Day=2025-05-05", "Till=1", {"Till": 1.0}])
+def test_a_value_chooses_its_other_spellings(save, where):
+    log = "Day,Till\n2025-05-05,1\n2025-05-05 09:30:00,1.0\n2025-05-06T00:00,1.000\n"
+    assert read_table(save(log), WORDS, Selection(where=where)).cells.index.tolist() == [2, 3]
+
+
+@pytest.mark.parametrize("where", ["Qty>=2", "Qty <= 2"])
+def test_a_comparison_is_not_taken_for_an_equality(where):
+    with pytest.raises(InputError, match="cannot compare"):
+        Selection(where=where)
