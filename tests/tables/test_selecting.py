@@ -169,3 +169,16 @@ def test_a_value_chooses_its_other_spellings(save, where):
 def test_a_comparison_is_not_taken_for_an_equality(where):
     with pytest.raises(InputError, match="cannot compare"):
         Selection(where=where)
+
+
+def test_a_named_sheet_or_code_page_is_the_one_read(tmp_path):
+    book = openpyxl.Workbook()
+    for month in ("May", "June"):
+        book.create_sheet(month).append(["Item"])
+        book[month].append([f"{month} bun"])
+    book.save(path := tmp_path / "a.xlsx")
+    assert read_table(path, WORDS, Selection(sheet="june")).text("Item").tolist() == ["June bun"]
+    with pytest.raises(InputError, match="Did you mean 'June'"):
+        read_table(path, WORDS, Selection(sheet="Jun"))
+    (path := tmp_path / "a.csv").write_text("Item\nХлеб\n", encoding="cp1251")
+    assert read_table(path, WORDS, Selection(encoding="cp1251")).text("Item").tolist() == ["Хлеб"]
