@@ -2,12 +2,11 @@
 
 import argparse
 import sys
-import warnings
 from pathlib import Path
 from typing import Any
 
 from perishlib._cli.options import add_scenario_options, preview, selection, settings, user_path
-from perishlib._core.errors import InputError, InputWarning, known
+from perishlib._core.errors import InputError, known, warn
 from perishlib._runner.catalog import NOTEBOOKS, notebook_inputs, notebook_names
 from perishlib.models._catalog import model_names
 
@@ -51,8 +50,7 @@ def _run_one(source: Path, values: dict[str, Any], options: argparse.Namespace) 
     reading = selection(options).as_parameters()
     if unused := reading.keys() - notebook_inputs(source.stem)._parameters().keys():
         flags = ", ".join(f"--{name.removesuffix('s')}" for name in sorted(unused))
-        message = f"{flags}: not used, since {source.stem} reads no table without --scenarios."
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(f"{flags}: not used, since {source.stem} reads no table without --scenarios.")
     given = values | {name: reading[name] for name in reading.keys() - unused}
     job, scenario = prepare(source, options.out, source.stem, given)
     (failure,) = run_all([(job, scenario)])

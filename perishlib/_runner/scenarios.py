@@ -1,13 +1,12 @@
 """Run a notebook on one scenario, or on each row of a table."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from perishlib._core.errors import InputError, InputWarning
+from perishlib._core.errors import InputError, warn
 from perishlib._core.inputs import Inputs
 from perishlib._core.model import Model
 from perishlib._core.values import checked_scenario, convert
@@ -70,13 +69,11 @@ def run_table(source: Path, out: Path, scenarios: Scenarios) -> pd.DataFrame:
             errors.add(int(table.index[position]), str(error).replace("\n", "; "))
     errors.raise_any(file.path)
     if kept := [name for name in inputs._parameters() if name not in {*columns, *fixed}]:
-        message = f"Not in the table, so as in the notebook's example: {', '.join(kept)}."
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(f"Not in the table, so as in the notebook's example: {', '.join(kept)}.")
 
     ours = {job.notebook for job, _ in prepared}
     if earlier := sorted(p.name for p in set(out.glob(f"{source.stem}-[0-9]*.ipynb")) - ours):
-        message = f"{out} also holds results of an earlier table, such as {earlier[0]}."
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(f"{out} also holds results of an earlier table, such as {earlier[0]}.")
 
     failures = run_all(prepared)
     results = [

@@ -2,8 +2,9 @@
 
 from perishlib._core.format import escape, number
 from perishlib._core.plots import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, breakdown
+from perishlib.notebook._comparison import comparison
 from perishlib.notebook._display import agreement, figure, notation, say, table
-from perishlib.notebook._replication import beside, comparison, errata, headline, verdicts
+from perishlib.notebook._replication import beside, errata, headline, verdicts
 from perishlib.notebook._sliders import explore
 from perishlib.notebook._start import scenario, style
 

@@ -1,18 +1,14 @@
 """A paper's record on the page: its verdict, its tables beside ours, and its errata."""
 
 from itertools import product
-from typing import Any
 
 import pandas as pd
 
 from perishlib._core.format import markdown_table, number
 from perishlib.notebook._display import say
 from perishlib.papers._errata import CHOICES, FORMULAS, RESULTS, Erratum
-from perishlib.papers._ledger import VERDICTS, entries
+from perishlib.papers._ledger import VERDICTS
 from perishlib.papers._record import Paper, decimals, half_digit
-
-MARKS = dict(zip(VERDICTS, ["✓", "≈", "✎", "✗", "▽", "?"], strict=True))
-
 
 _GROUPS = {  # what each group of errata means, and the heads of its two sides
     RESULTS: ("Numbers or stated results that differ from ours.", "Printed", "Recomputed"),
@@ -69,79 +65,22 @@ def beside(
 def _against(printed: str | None, value: float) -> str:
     if printed is None or pd.isna(value):
         return number(value)
-    shown = _like(printed, value)
+    shown = like_printed(printed, value)
     agrees = abs(float(printed) - value) <= half_digit(printed) * (1 + 1e-9)
     return shown if agrees else f"**{shown}**"
 
 
 def verdicts() -> None:
-    """Show each verdict with its mark and its meaning."""
-    rows = [(MARKS[name], f"`{name}`", meaning) for name, meaning in VERDICTS.items()]
-    say(markdown_table(["Mark", "Verdict", "Meaning"], rows))
+    """Show each verdict with its meaning."""
+    say(markdown_table(["Verdict", "Meaning"], [(f"`{k}`", v) for k, v in VERDICTS.items()]))
 
 
-def comparison(paper: Paper, *items: str, caption: str = "", wide: bool = True) -> None:
-    """Show the numbers printed in these items beside the computed ones.
-
-    The wide form keeps the paper's rows and columns. The other gives each number a line.
-    """
-    rows = entries(paper).set_index("item").loc[list(items)].reset_index()
-    body = _wide(rows) if wide else _long(rows)
-    say(f"{caption}\n\n{body}")
-
-
-def _wide(rows: pd.DataFrame) -> str:
-    quantities = rows.quantity.unique().tolist()
-    lines: dict[str, dict[str, str]] = {}
-    for entry in rows.itertuples():
-        label = entry.row if rows["item"].nunique() == 1 else f"{entry.item} {entry.row}"
-        route = (
-            [f"[{_like(entry.printed, entry.reconstructed)}]"] if _took_another_route(entry) else []
-        )
-        ours = _like(entry.printed, entry.corrected)
-        parts = [f"{MARKS[entry.verdict]}&nbsp;{_printed(entry)}", *route, f"*{ours}*"]
-        lines.setdefault(label, {})[entry.quantity] = "<br>".join(parts)
-    cells = [[label, *(line.get(q, "") for q in quantities)] for label, line in lines.items()]
-    key = ", ".join(f"{MARKS[v]} {v}" for v in VERDICTS if v in set(rows.verdict))
-    routes = any(map(_took_another_route, rows.itertuples()))
-    middle = ", [the authors' route recomputed]" if routes else ""
-    table = markdown_table([" ", *quantities], cells, right=range(1, len(quantities) + 1))
-    return f"{table}\n\nIn each cell: the printed value{middle} and *the right value*. {key}."
-
-
-def _long(rows: pd.DataFrame) -> str:
-    cells = [
-        [
-            ", ".join(filter(None, [entry.item, entry.row])),
-            entry.quantity,
-            _printed(entry),
-            _like(entry.printed, entry.reconstructed),
-            _like(entry.printed, entry.corrected),
-            f"{MARKS[entry.verdict]}&nbsp;{entry.verdict}",
-        ]
-        for entry in rows.itertuples()
-    ]
-    header = ["Where", "Quantity", "Printed", "Authors' route", "Right value", "Verdict"]
-    return markdown_table(header, cells, right=[2, 3, 4])
-
-
-def _printed(entry: Any) -> str:
-    return entry.printed if entry.verdict in ("match", "rounding") else f"**{entry.printed}**"
-
-
-def _like(printed: str, value: float) -> str:
+def like_printed(printed: str, value: float) -> str:
     """A computed value, to the digits that the paper prints, or to two if those would all be 0."""
     if pd.isna(value):
         return "–"
     shown = f"{value:.{decimals(printed)}f}"
     return shown if float(shown) or not float(printed) else number(value, 2)
-
-
-def _took_another_route(entry: Any) -> bool:
-    return _like(entry.printed, entry.reconstructed) not in (
-        "–",
-        _like(entry.printed, entry.corrected),
-    )
 
 
 def errata(paper: Paper, *keys: str) -> None:
