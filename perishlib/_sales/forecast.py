@@ -62,6 +62,7 @@ class Forecaster:
         self._smoother = Smoother(items)
         self._last_year = LastYear()
         self._quiet_days, self._missed = np.zeros((2, items))
+        self._runs = np.zeros((1 + WEEK, items + 1))  # + for high days, − for low
         self._errors, self._error_days = np.zeros((2, WEEK, items))
         self._prior = np.geomspace(TRUST[:, 0], TRUST[:, 1], WEEK)
         self._gram = np.zeros((WEEK, len(TRUST), len(TRUST)))
@@ -90,9 +91,10 @@ class Forecaster:
             self._learn(demand, doubt, seen)
             self._smoother.forget(fresh)
             settled = self._smoother.days[0].sum(axis=0) > WEEK
-            usual, say = _tamed(demand, expected), voice(expected.mean, self._noise()[0]) * seen
-            usual *= max(1, SLACK / ratios(usual, expected.mean, say, 1)[0].item())
-            usual = np.where(settled, usual, demand)
+            runs = self._extend_runs(demand, seen)
+            days, weeks = runs[:, :-1]
+            self._smoother.fade(self.today.weekday(), days >= 4, (weeks >= 1) & (days < 3))
+            usual = np.where(settled, self._usual(demand, seen, 1 + runs.max(axis=0)), demand)
             # An item is first seen on a day that it sells, which flatters a slow seller.
             usual = np.where(fresh & self.counted, sales - 0.7, usual)
             self._smoother.add(self.today.weekday(), usual, seen | fresh)
@@ -106,6 +108,28 @@ class Forecaster:
         self._last_year.add(demand, self._outlooks[0].plain)
         self.today += pd.Timedelta(days=1)
         self._look_ahead()
+
+    def _extend_runs(self, demand: Array, seen: Array) -> Array:
+        """How many days in a row, and such weekdays in a row, were high or low as today is.
+
+        There is a column per item, and a last one for the whole shop's slack days.
+        """
+        rows = [0, 1 + self.today.weekday()]
+        side = np.sign(demand - _tamed(demand, self.outlook[0], 2))
+        side = np.append(side, -1 if self._share(demand, seen) < SLACK else 0) * [*seen, 1]
+        before = np.maximum(self._runs[rows] * side, 0)
+        self._runs[rows] = np.where([*seen, True], (before + 1) * side, self._runs[rows])
+        return before
+
+    def _usual(self, demand: Array, seen: Array, leeway: Array) -> Array:
+        """Demand with its oddness taken out. What keeps happening gets more `leeway`."""
+        usual = _tamed(demand, self.outlook[0], ODD * leeway[:-1])
+        return usual * max(1, SLACK ** leeway[-1] / self._share(usual, seen))
+
+    def _share(self, demand: Array, seen: Array) -> float:
+        """The whole shop's demand today, over its forecast."""
+        mean = self.outlook.mean[0]
+        return ratios(demand, mean, voice(mean, self._noise()[0]) * seen, 1)[0].item()
 
     def _noise(self) -> Array:
         """Each item's variance over a typical one's, by day ahead."""
@@ -148,10 +172,10 @@ class Forecaster:
         self._outlooks.appendleft(_Outlook(baseline, signs, demand, plain))
 
 
-def _tamed(demand: Array, expected: Demand) -> Array:
-    """Demand brought within `ODD` standard deviations, on the scale of square roots."""
+def _tamed(demand: Array, expected: Demand, odd: Array | float = ODD) -> Array:
+    """Demand brought within `odd` standard deviations, on the scale of square roots."""
     root = np.sqrt(expected.mean)
-    reach = ODD / 2 * np.sqrt(np.maximum(expected.variance / np.maximum(expected.mean, TINY), 0.5))
+    reach = odd / 2 * np.sqrt(np.maximum(expected.variance / np.maximum(expected.mean, TINY), 0.5))
     return np.clip(demand, np.maximum(root - reach, 0) ** 2, (root + reach) ** 2)
 
 

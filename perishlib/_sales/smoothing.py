@@ -59,6 +59,13 @@ class Smoother:
         """Start these items' levels afresh."""
         self.sold[:, items] = self.days[:, :, items] = 0
 
+    def fade(self, weekday: int, levels: Array, weekdays: Array) -> None:
+        """Believe the past less: of the level for some items, and of this weekday for others."""
+        for sums in (self.sold, self.days):
+            sums[..., levels] /= 2
+        for sums in (self.weekday_sold, self.weekday_usual):
+            sums[:, weekday, weekdays] /= 4
+
     def read(self, noise: Array) -> tuple[Array, Array]:
         """The baseline by weekday and item, and the signs as logarithms along a last axis.
 

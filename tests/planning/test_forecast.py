@@ -64,6 +64,16 @@ def test_one_day_thirty_times_too_high_moves_the_week_little():
     assert forecast(pd.DataFrame(sales, DAYS)).demand.mean[-1, :, 0].sum() < 1.15 * usual
 
 
+def test_a_change_that_lasts_is_not_taken_for_odd_days():
+    def week(rate):
+        sales = np.random.default_rng(6).poisson(np.outer(rate, [80, 40, 20]))
+        return forecast(pd.DataFrame(sales, DAYS)).demand.mean[-1].sum(axis=1) / 140
+
+    assert week(WEEK[T % 7] * np.where(T < 130, 1, 0.2)).mean() == pytest.approx(0.2, rel=0.2)
+    new_market_day = week(np.where((T >= 112) & (T % 7 == 2), 2.4, WEEK[T % 7]))
+    assert 2 / 3 < (new_market_day[2] - WEEK[2]) / (2.4 - WEEK[2]) < 1  # of the way, in four weeks
+
+
 def test_a_closure_is_not_a_fall_in_demand():
     table = pd.DataFrame({"bread": 50 * WEEK[T % 7]}, DAYS).drop(DAYS[115:138])
     assert forecast(table).demand.mean[-1, :, 0] == pytest.approx(50 * WEEK, rel=0.05)
