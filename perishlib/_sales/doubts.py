@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from perishlib._sales.fates import COUNTED, STRAY
-from perishlib._sales.stamps import spell
+from perishlib._sales.fates import COUNTED, REPEATED, STRAY, UNFINISHED
 from perishlib._tables.headers import listed
 from perishlib._tables.selection import option
 
@@ -16,12 +15,13 @@ def set_aside(rows: pd.DataFrame, account: pd.DataFrame) -> Iterator[str]:
         if round(units, 9) not in (0, count):
             amount += f" and {units:,.9g} units"
         where = f"starting with row {first}"
-        if fate == STRAY:
-            where = "on " + listed(rows.day[rows.fate == STRAY].dt.strftime("%Y-%m-%d").unique(), 5)
+        if fate in (STRAY, UNFINISHED):
+            where = "on " + listed(rows.day[rows.fate == fate].dt.strftime("%Y-%m-%d").unique(), 5)
         yield f"{fate} ({amount}, {where})."
 
 
-def doubts(counted: pd.DataFrame, store_header: str) -> Iterator[str]:
+def doubts(rows: pd.DataFrame, store_header: str) -> Iterator[str]:
+    counted = rows[rows.fate == COUNTED]
     if refunds := (counted.quantity < 0).sum():
         yield f"Refunds with no equal sale are taken off their day's sales: {refunds:,}."
     if len(stores := [store for store in counted.store.unique() if store]) > 1:
@@ -29,15 +29,14 @@ def doubts(counted: pd.DataFrame, store_header: str) -> Iterator[str]:
             f"The sales of {len(stores):,} stores are added together: {listed(stores, 5)}. "
             f"For one of them, add {option('--where', store_header, stores[0])}."
         )
-    if shared := (
-        counted.groupby(["day", "item", "store"], observed=True).file.nunique() > 1
-    ).sum():
+    apart = counted[~counted.day.isin(rows.day[rows.fate == REPEATED])]
+    if shared := (apart.groupby(["day", "item", "store"], observed=True).file.nunique() > 1).sum():
         yield (
             f"The files hold different sales of the same item on the same day {shared:,} times. "
             "They are added together, which is wrong if the exports overlap."
         )
     yield from _huge_row(counted)
-    yield from _short_last_day(counted)
+    yield from _doubled_days(counted)
 
 
 def _huge_row(rows: pd.DataFrame) -> Iterator[str]:
@@ -58,13 +57,28 @@ def _huge_row(rows: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def _short_last_day(rows: pd.DataFrame) -> Iterator[str]:
-    last = rows.moment.max()
-    before = rows[rows.day.isin(last.normalize() - pd.to_timedelta([7, 14, 21, 28], unit="D"))]
-    later = before.quantity[before.moment - before.day > last - last.normalize()]
-    if later.size >= 20 and later.sum() > 0.3 * before.quantity.sum():
+def _doubled_days(rows: pd.DataFrame) -> Iterator[str]:
+    """Days on which every row has a twin, in a log whose other rows seldom have."""
+    same = rows.groupby(["day", "moment", "item", "store", "quantity"], observed=True).size()
+    twins = (same % 2 == 0).groupby("day").agg(["sum", "size"])
+    whole = twins["sum"] == twins["size"]
+    chance = (twins["sum"][~whole].sum() + 1) / (twins["size"][~whole].sum() + 2)
+    run = twins["size"].where(whole).groupby((~whole).cumsum()).transform("sum")
+    if len(days := twins.index[whole & (chance**run < 1e-6)]):
         yield (
-            f"The log stops at {last:%H:%M} on {spell(last)}, when "
-            f"{later.sum() / before.quantity.sum():.0%} of such a day's sales are still to come. "
-            "It counts as a whole day, which lowers the forecast: export whole days."
+            f"Every row appears twice on {listed(days.strftime('%Y-%m-%d'), 3)}. Both are counted, "
+            "which doubles those days if exports that overlap were pasted together. If so, give "
+            "them as separate files."
         )
+
+
+def past_midnight(rows: pd.DataFrame) -> list[str]:
+    """A note, if the shop trades through midnight and shuts before morning."""
+    share = rows.moment[rows.fate == COUNTED].dt.hour.value_counts(normalize=True)
+    shut = [hour for hour in range(1, 9) if share.get(hour, 0) < 0.001]
+    if not shut or min(share.get(23, 0), share.get(0, 0)) < 0.01:
+        return []
+    return [
+        "Sales after midnight count for the next day. To count them with the evening before, add "
+        f"--set day_ends={shut[0]}."
+    ]

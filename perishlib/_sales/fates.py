@@ -9,6 +9,8 @@ COUNTED = "Counted"
 UNDATED = "Set aside: no readable date and time"
 BLANK = "Set aside: quantity blank"
 STRAY = "Set aside: days with next to no trade, or far from all others"
+REPEATED = "Set aside: also in another file"
+UNFINISHED = "Set aside: the last day, which looks unfinished beside the same weekday lately"
 _FAR = pd.Timedelta(days=300)
 _SALE = ["day", "item", "store"]
 
@@ -18,11 +20,12 @@ def fates(rows: pd.DataFrame) -> pd.Series:
     tests = {
         UNDATED: lambda rows: rows.moment.isna(),
         "Set aside: no item, NONE or a total": lambda rows: rows["item"].isna(),
-        "Set aside: also in another file": _repeated,
+        REPEATED: _repeated,
         "Set aside: voided or cancelled": _voided,
         BLANK: lambda rows: rows.quantity.isna(),
         "Set aside: sales undone the same day, and their refunds": _undone,
         "Set aside: refunds of more than that day's sales": _overdrawn,
+        UNFINISHED: _unfinished,
         STRAY: _stray,
     }
     codes = np.full(len(rows), len(tests))
@@ -87,6 +90,25 @@ def _undone(rows: pd.DataFrame) -> pd.Series:
 def _overdrawn(rows: pd.DataFrame) -> pd.Series:
     net = rows.groupby(_SALE, observed=True).quantity.transform("sum")
     return (rows.quantity < 0) & (net < -1e-9)
+
+
+def _unfinished(rows: pd.DataFrame) -> pd.Series:
+    """A last day that stops with much of its trade to come, or suddenly has under half of it."""
+    sold = rows[rows.quantity > 0]
+    last, totals = sold.day.max(), sold.groupby("day").quantity.sum()
+
+    def alike(day: pd.Timestamp) -> pd.Series:
+        return totals[totals.index.isin(day - pd.to_timedelta([7, 14, 21, 28], unit="D"))]
+
+    def low(day: pd.Timestamp) -> bool:
+        return len(usual := alike(day)) >= 2 and usual.min() > max(2 * totals[day], 20)
+
+    if len(totals) < 2:
+        return pd.Series(False, rows.index)
+    before = sold[sold.day.isin(alike(last).index)]
+    later = before.quantity[before.moment - before.day > sold.moment.max() - last]
+    stops = later.size >= 20 and later.sum() > 0.2 * before.quantity.sum()
+    return (rows.day == last) & (stops or (low(last) and not low(totals.index[-2])))
 
 
 def _stray(rows: pd.DataFrame) -> pd.Series:

@@ -42,4 +42,4 @@ def margin_of_error(weekly: Array) -> float:
     runs = gaps[1:] @ gaps[:-1] / spread
     runs = np.clip(runs + (1 + 4 * runs) / weeks, 0, 0.7)  # a short series understates it
     free = max(weeks * (1 - runs) / (1 + runs), 3)  # so many independent weeks would tell as much
-    return float(stats.t.ppf(0.975, weeks - 1) * (spread / (weeks - 1) / free) ** 0.5)
+    return float(stats.t.ppf(0.975, free - 1) * (spread / (weeks - 1) / free) ** 0.5)

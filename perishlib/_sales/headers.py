@@ -27,7 +27,8 @@ _SPELLINGS = {
         location name, shop, shop name, branch, branch name, outlet, site, filiale, magasin""",
     "ticket": f"{_TICKETS}, réf transaction, transaktionsnummer",
     "void": "void, voided, is void, cancelled, canceled, cancelled at, canceled at, deleted",
-    "left_over": "left over, leftovers, unsold, waste, wasted",
+    "left_over": "left over, leftovers, left, unsold",
+    "waste": "waste, wasted, wastage",
     "sold_out": "sold out, sell out, stockout, out of stock",
 }
 _TOTALS = """gross sales, gross price, price before discount, price gross, prix avant réduction,
@@ -49,7 +50,9 @@ REVERSAL = _listed("refund, return, remboursement, rückerstattung, erstattung, 
 BLANK = ("", *_listed("na, n/a, nan, null, none, -, –"))
 NO = (*BLANK, *_listed("0, 0.0, false, no, n, f, non, nein, falsch, faux"))
 NO_VARIANT = ("", "regular", "default title")  # what Square and Shopify call the only one
-NO_ITEM = ("", *_listed("none, total, subtotal, grand total"))
+_NOT_GOODS = """none, total, totals, subtotal, grand total, daily total, day total, total général,
+    gesamt, summe"""
+NO_ITEM = ("", *_listed(_NOT_GOODS))
 
 # A header made of only these words is not an item's, in a table with a column per item.
 _BESIDE_ITEMS = """a all amount at avg bank c change cloud clouds closed code column cost count

@@ -8,7 +8,7 @@ import pandas as pd
 from perishlib._core.errors import InputError
 from perishlib._sales import cells, headers, stamps
 from perishlib._sales.swaps import unswapped
-from perishlib._sales.wide import item_columns, lengthened
+from perishlib._sales.wide import item_columns, lengthened, shelf_counts
 from perishlib._tables.headers import listed
 from perishlib._tables.reading import Table
 from perishlib._tables.selection import option
@@ -44,8 +44,10 @@ class Log:
         else:
             rows = self._lengthened(rows)
         rows["quantity"] = rows.quantity.mask(rows.reverses, -rows.quantity.abs())
-        if "left_over" in roles:
-            rows["left_over"] = cells.numbers(table, roles["left_over"])
+        if roles.keys() & {"left_over", "sold_out"}:  # which say more about a sell-out
+            roles.pop("waste", None)
+        for role in roles.keys() & {"left_over", "waste"}:
+            rows[role] = cells.numbers(table, roles[role])
         if "sold_out" in roles:
             rows["sold_out"] = ~cells.says(table.cells[roles["sold_out"]], headers.NO)
         if "price" in roles:
@@ -84,11 +86,15 @@ class Log:
     def _lengthened(self, rows: pd.DataFrame) -> pd.DataFrame:
         dated = rows[rows.moment.notna()]
         items = item_columns(self.table, self.roles, self._spare(), dated, self.timed)
-        rows, notes = lengthened(self.table, items, rows, self.timed)
-        self.notes += [f"Each of these columns is an item: {listed(items, 30)}.", *notes]
         self._used += items
+        counts = shelf_counts(items)
+        items = [name for name in items if name not in counts]
+        rows, notes = lengthened(self.table, items, counts, rows, self.timed)
+        self.notes += [f"Each of these columns is an item: {listed(items, 30)}.", *notes]
+        if counts:
+            self.notes.append(f"These columns count what did not sell: {listed(counts, 30)}.")
         if len(items) > 1 or self.timed:  # these cannot say which item they are about
-            for role in ("price", "left_over", "sold_out"):
+            for role in ("price", "left_over", "waste", "sold_out"):
                 self.roles.pop(role, None)
         return rows
 
@@ -98,6 +104,8 @@ class Log:
         if "date" not in roles and "time" not in roles:
             raise table.missing("date")
         first = stamps.split(table.text(roles.get("date") or roles["time"]))
+        if stamps.are_serials(table.text(roles.get("date") or roles["time"]).unique()):
+            self.notes.append("The dates are read as a spreadsheet's serial numbers, from 1900.")
         named = table.selection.columns
         complete = (first.seconds > 0).any() and first.date.str.contains(r"\d").any()
         if roles.get("time") in (None, roles.get("date")) or (complete and "time" not in named):
@@ -139,7 +147,8 @@ class Log:
             return days
         if self.shopify and time_zone is None and clocks.offset.notna().any():
             self.notes.append(
-                "The times are taken to be on the shop's clock. If not, set time_zone."
+                "The times are taken to be on the shop's clock. If not, name its zone, as in "
+                "--set time_zone=Europe/London."
             )
             clocks = clocks.assign(offset=float("nan"))
         return stamps.local_times(days, clocks, time_zone)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from perishlib._core.errors import InputError
 from perishlib._sales import doubts, fates, headers, stamps
-from perishlib._sales.items import find_item, named
+from perishlib._sales.items import named
 from perishlib._sales.log import Log
 from perishlib._tables.headers import listed
 from perishlib._tables.reading import read_tables
@@ -28,9 +28,11 @@ class Sales:
         Every row read: its `row` number, `moment`, `day`, `item`, `store`, `quantity`, `fate`.
     daily : DataFrame
         The units sold, net of refunds, by trading day and item, best seller first. NaN before
-        an item's first sale, and where a daily total is blank.
-    left_over, sold_out : DataFrame or None
-        In the same shape, if the log shows them. Nothing left over counts as sold out.
+        an item's first sale, where a daily total is blank, and on an unfinished last day.
+    sold_out : DataFrame or None
+        In the same shape, if the log shows it: by a mark, or by having nothing left over.
+    from_waste : bool
+        Whether it shows only waste, which says nothing of the shelf if goods keep.
     prices : Series
         Each item's recent price, or NaN.
     currency : str
@@ -49,8 +51,8 @@ class Sales:
 
     rows: pd.DataFrame
     daily: pd.DataFrame
-    left_over: pd.DataFrame | None
     sold_out: pd.DataFrame | None
+    from_waste: bool
     prices: pd.Series
     currency: str
     timed: bool
@@ -58,10 +60,6 @@ class Sales:
     weighed: set[str]
     account: pd.DataFrame
     notes: list[str]
-
-    def find(self, name: str) -> str:
-        """The log's spelling of an item, or an error that offers the nearest."""
-        return find_item(list(self.daily), name)
 
 
 def read_sales(
@@ -71,6 +69,7 @@ def read_sales(
     date_order: str = "detect",
     swapped_dates: str = "refuse",
     time_zone: str | None = None,
+    day_ends: float = 0,
 ) -> Sales:
     """Read a path, a zip or a DataFrame, or a list of them. docs/sales.md gives the rules."""
     selection = selection or Selection()
@@ -81,6 +80,7 @@ def read_sales(
     timed, currencies = all(log.timed for log in logs), {log.currency for log in logs} - {""}
     store_header = next((log.roles["store"] for log in logs if "store" in log.roles), "")
     del logs  # and the files' text with them
+    rows["day"] = (rows.moment - pd.Timedelta(hours=day_ends * timed)).dt.normalize()
 
     rows["item"], sizes = named(rows["item"], rows.pop("variant"))
     rows["fate"] = fates.fates(rows)
@@ -90,18 +90,18 @@ def read_sales(
         raise InputError(f"The log holds no sale. {notes[0]} Its rows: {reasons}.")
 
     daily = _daily(counted, rows[rows.fate == fates.BLANK].iloc[: 0 if timed else None])
-    left_over, sold_out = _shelves(rows[rows.fate.isin([fates.COUNTED, fates.BLANK])], daily)
+    daily = daily.reindex(daily.index.union(rows.day[rows.fate == fates.UNFINISHED].unique()))
     weighed = set(counted["item"][counted.quantity % 1 != 0].unique()) & set(daily)
-    notes += [*doubts.set_aside(rows, account), *doubts.doubts(counted, store_header)]
+    notes += [*doubts.set_aside(rows, account), *doubts.doubts(rows, store_header)]
     if sizes:
         notes.append(f"Each size or variant is an item of its own, for {listed(sizes, 5)}.")
     if weighed:
         notes.append(f"Sold in fractions, as if by weight: {listed(sorted(weighed), 5)}.")
     return Sales(
         rows=rows[["row", "moment", "day", "item", "store", "quantity", "fate"]],
-        daily=daily,
-        left_over=left_over,
-        sold_out=sold_out,
+        daily=daily.rename_axis("date"),
+        sold_out=_sold_out(rows[rows.fate.isin([fates.COUNTED, fates.BLANK])], daily),
+        from_waste="waste" in rows and not {"left_over", "sold_out"} & {*rows},
         prices=_recent_prices(counted).reindex(daily.columns),
         currency=currencies.pop() if len(currencies) == 1 else "",
         timed=timed,
@@ -131,7 +131,7 @@ def _joined(
     rows = pd.concat(parts).rename_axis("row").reset_index()
     for name in ("variant", "store"):
         rows[name] = rows[name].fillna("") if name in rows else ""
-    return rows.assign(day=rows.moment.dt.normalize(), store=rows.store.astype("category")), notes
+    return rows.assign(store=rows.store.astype("category")), notes
 
 
 def _table(values: pd.Series) -> pd.DataFrame:
@@ -155,21 +155,20 @@ def _daily(counted: pd.DataFrame, blank: pd.DataFrame) -> pd.DataFrame:
     return daily[totals.index[totals > 0]]
 
 
-def _shelves(
-    rows: pd.DataFrame, daily: pd.DataFrame
-) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
-    """What was left at each day's last count, and whether the item sold out."""
-    left_over = sold_out = None
-    if "left_over" in rows:
+def _sold_out(rows: pd.DataFrame, daily: pd.DataFrame) -> pd.DataFrame | None:
+    """The days on which an item is marked as sold out, or had none at the day's last count."""
+    signs = []
+    for role in {"left_over", "waste"} & {*rows}:
         counts = rows.sort_values("moment", kind="stable")
-        last = counts.groupby(["day", "item", "store"], observed=True).left_over.last()
-        left_over = _table(last.groupby(["day", "item"], observed=True).sum(min_count=1))
-        left_over = left_over.reindex_like(daily)
-        sold_out = (left_over <= 0) & daily.notna()
+        last = counts.groupby(["day", "item", "store"], observed=True)[role].last()
+        left = _table(last.groupby(["day", "item"], observed=True).sum(min_count=1))
+        left = left.reindex_like(daily)
+        # What is made to order is never wasted, and never sells out.
+        signs.append((left <= 0) & ((left > 0).cummax() | (role == "left_over")))
     if "sold_out" in rows:
-        flags = _table(rows.groupby(["day", "item"], observed=True).sold_out.any())
-        sold_out = (flags.reindex_like(daily) > 0) | (sold_out if sold_out is not None else False)
-    return left_over, sold_out
+        marks = _table(rows.groupby(["day", "item"], observed=True).sold_out.any())
+        signs.append(marks.reindex_like(daily) > 0)
+    return (sum(signs) > 0) & daily.notna() if signs else None
 
 
 def _recent_prices(counted: pd.DataFrame) -> pd.Series:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterable
 from contextlib import suppress
-from datetime import date
+from datetime import date, datetime, timedelta
 from sys import intern
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -13,6 +13,7 @@ import pandas as pd
 from perishlib._core.errors import InputError, did_you_mean
 
 ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _MONTHS = (
     "january", "february", "march", "april", "may", "june",
     "july", "august", "september", "october", "november", "december",
@@ -32,13 +33,35 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _LONGEST = 80  # characters in a date and time
+_SERIAL = re.compile(r"(3[7-9]\d{3}|4\d{4}|5[0-4]\d{3})([.,]\d+)?|0([.,]\d+)?")  # 2001 to 2050
+_DAY_ZERO = datetime(1899, 12, 30)
 
 
 def split(stamps: pd.Series) -> pd.DataFrame:
     """Each text's `date` part, its time of day in `seconds`, and its `offset` from UTC."""
     codes, texts = pd.factorize(stamps)
+    if are_serials(texts):
+        texts = map(_from_serial, texts)
     parts = pd.DataFrame(map(_split, texts), columns=["date", "seconds", "offset"])
     return parts.take(codes).set_axis(stamps.index)
+
+
+def are_serials(texts: Iterable[str]) -> bool:
+    """Whether all the distinct numbers are a spreadsheet's count of days, or parts of a day."""
+    numbers = (text for text in texts if text[:1].isdecimal() and text != "0")
+    return bool(_SERIAL.fullmatch(next(numbers, ""))) and all(map(_SERIAL.fullmatch, numbers))
+
+
+def _from_serial(text: str) -> str:
+    """A serial number as a date and time, or as a time alone.
+
+    >>> [_from_serial(text) for text in ("45747.5", "45747", "0,375", "Total")]
+    ['2025-03-31 12:00:00', '2025-03-31 00:00:00', '09:00:00', 'Total']
+    """
+    if not _SERIAL.fullmatch(text):
+        return text
+    moment = _DAY_ZERO + timedelta(seconds=round(86400 * float(text.replace(",", "."))))
+    return str(moment if moment.year > 1900 else moment.time())
 
 
 def _split(text: str) -> tuple[str, float, float]:
@@ -98,7 +121,7 @@ def read_dates(texts: pd.Series, order: str) -> pd.Series:
             raise InputError(
                 f"The dates are ambiguous: {text!r} in row {rows[text]} could be "
                 f"{' or '.join(map(spell, sorted(meanings)))}, and no other date shows which. "
-                f"Set date_order to {' or '.join(fits)}."
+                f"Add {' or '.join(f'--set date_order={name}' for name in fits)}."
             )
     days = np.array([readings[fits[0]].get(text) for text in rows], dtype="datetime64[s]")
     return pd.Series(days[pd.factorize(texts)[0]], index=texts.index)
@@ -136,7 +159,7 @@ def local_times(days: pd.Series, clocks: pd.DataFrame, time_zone: str | None) ->
     if time_zone is None:
         raise InputError(
             f"The time in row {zoned.idxmax()} carries a time zone, which may not be the shop's. "
-            "Set time_zone to the shop's, such as Europe/London."
+            "Name the shop's, as in --set time_zone=Europe/London."
         )
     if time_zone not in (zones := available_timezones()):
         raise InputError(

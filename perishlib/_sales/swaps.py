@@ -25,11 +25,13 @@ def unswapped(days: pd.Series, tickets: pd.Series | None, action: str) -> pd.Ser
     else:
         advice = (
             f"Swapping them back in {(repaired != days).sum():,} rows removes the leaps: "
-            "set swapped_dates to repair for that."
+            "for that, add --set swapped_dates=repair."
         )
     raise InputError(
         f"Day and month look swapped in some dates: {evidence}. {advice} "
-        "It is safest to export the log again. If the dates are right, set swapped_dates to keep."
+        "If the dates are right, add --set swapped_dates=keep."
+        + " Totals by month cannot be used."
+        * bool((days.dt.day == 1).all())
     )
 
 

@@ -4,7 +4,7 @@ import pandas as pd
 
 from perishlib._sales import cells, headers
 from perishlib._tables.numbers import to_numbers
-from perishlib._tables.reading import Table
+from perishlib._tables.reading import Table, key
 
 
 def item_columns(
@@ -31,11 +31,29 @@ def _mostly_numbers(column: pd.Series) -> bool:
     return min(len(to_numbers(filled, mark)[1]) for mark in ".,") < filled.size / 2
 
 
+def shelf_counts(columns: list[str]) -> dict[str, tuple[str, str]]:
+    """The item and the role of each column such as "Bread left" that stands beside "Bread"."""
+    known = {
+        key(f"{item} {word}"): (item, role)
+        for item in columns
+        for role in ("left_over", "waste", "sold_out")
+        for word in headers.ROLES[role]
+    }
+    return {name: known[key(name)] for name in columns if key(name) in known}
+
+
 def lengthened(
-    table: Table, items: list[str], rows: pd.DataFrame, timed: bool
+    table: Table,
+    items: list[str],
+    counts: dict[str, tuple[str, str]],
+    rows: pd.DataFrame,
+    timed: bool,
 ) -> tuple[pd.DataFrame, list[str]]:
     """A row for each cell, and a note on what a blank one means."""
-    long = pd.concat(rows.assign(item=name, quantity=cells.numbers(table, name)) for name in items)
+    parts = {name: rows.assign(item=name, quantity=cells.numbers(table, name)) for name in items}
+    for header, (item, role) in counts.items():
+        parts[item][role] = cells.numbers(table, header)
+    long = pd.concat(parts.values())
     if long.quantity.notna().all():
         return long, []
     if timed:

@@ -12,14 +12,13 @@ from perishlib._sales.fates import COUNTED, account
 from perishlib._sales.headers import ROLES
 from perishlib._sales.items import find_item, item_key
 from perishlib._sales.sales import Sales, read_sales
-from perishlib._sales.stamps import spell
+from perishlib._sales.stamps import WEEKDAYS, spell
 from perishlib._sales.synthetic import SYNTHETIC_LOG
 from perishlib._tables.headers import key, listed
 from perishlib._tables.selection import Selection
 from perishlib.bakery._shop import Shop
 from perishlib.models.reorder._setting import MOST_SALES
 
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 FEWEST_FITTED = 2  # days of one weekday
 FEWEST_REPLAYED = 5  # days in all
 
@@ -96,7 +95,7 @@ def read_item(shop: Shop) -> Item:
     )
 
     notes = [*sales.notes, *_doubts(sales, name, parts, shop.price)]
-    if closed := (~traded).sum():
+    if closed := (~traded & sales.daily.notna().any(axis=1)).sum():
         notes.append(f"Dates not counted, as nothing was sold in opening hours: {closed}.")
     if outside := rows.quantity[counted & ours & ~is_open].sum():
         notes.append(

@@ -9,13 +9,14 @@ from scipy.special import stdtrit
 
 from perishlib._core.parameters import Array
 from perishlib._sales.habits import HABITS, margin_of_error
-from perishlib._sales.stamps import spell
+from perishlib._sales.stamps import WEEKDAYS, spell
 from perishlib.bakery._card import draw_card, missing_font
-from perishlib.bakery._item import WEEKDAYS, read_item
+from perishlib.bakery._item import read_item
 from perishlib.bakery._outlook import Outlook
 from perishlib.bakery._shop import Shop
 from perishlib.checks.reorder import Day, play
 from perishlib.models.reorder import Policies, Policy, ReorderRule
+from perishlib.models.reorder._learning import Looks
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -164,8 +165,10 @@ class Study:
         shop = self._shop
         opens, closes = round(60 * shop.opens), round(60 * shop.closes)
         minutes = [m for m in range(opens, closes) if m == opens or m % shop.check_every == 0]
-        best = model.solve(times=[(m - opens) / 60 for m in minutes if self.timed])
-        return best._replace(rule=model.simplify(best.rule))
+        # As `model.solve` and `model.simplify`, but they share their work.
+        looks = Looks(model, model._looks(1, [(m - opens) / 60 for m in minutes if self.timed]))
+        best = looks.solve()
+        return best._replace(rule=looks.simplify(best.rule))
 
     def _instructions(self, rule: Policy) -> dict[str, str]:
         lines = {"Open with": str(rule.initial_stock)}

@@ -8,8 +8,8 @@ import pandas as pd
 
 from perishlib._core.errors import InputError
 from perishlib._sales.smoothing import WEEK
+from perishlib._sales.stamps import WEEKDAYS
 
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 MOST_DAYS = 1100  # three years: the forecast has forgotten anything older
 MOST_CELLS = 5_000_000  # days times items
 
@@ -30,10 +30,11 @@ def recent(daily: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     return used
 
 
-def open_weekdays(days: pd.DatetimeIndex, given: str | None, notes: list[str]) -> list[int]:
+def open_weekdays(daily: pd.DataFrame, given: str | None, notes: list[str]) -> list[int]:
     """Those named, or those open in at least half of the last four weeks that had any trade."""
     if given is not None:
         return _named(given)
+    days = daily.index
     ago = np.asarray((days[-1] - days).days)
     weeks = np.unique(ago // WEEK)[:4]
     looked_at = (WEEK * weeks[:, None] + np.arange(WEEK)).ravel()
@@ -47,7 +48,14 @@ def open_weekdays(days: pd.DatetimeIndex, given: str | None, notes: list[str]) -
         notes.append(
             f"Nothing is planned for {', '.join(shut)}, when the shop has mostly been shut. "
             f"To choose other days, change --set open_days={example}."
+            + " If the rows are weekly totals, so are the quantities."
+            * (len(usual) == 1)
         )
+        if daily.sum(axis=1).median() < 4:
+            notes.append(
+                "So little sells that a day without a row may have been open. It is taken as shut, "
+                "which overstates demand: give the log of all items, or a 0 for such days."
+            )
     return usual
 
 

@@ -49,6 +49,9 @@ class Settings(Terms):
     open_days: str | None = text(
         "next week's trading days, such as Tue,Wed,Sat", default=None, if_absent="as in the log"
     )
+    day_ends: int = number(
+        "", "hour", "when a night's trade ends", at_least=0, at_most=11, whole=True, default=0
+    )
     date_order: str = choice(
         "how to read a date such as 03/04/25", "detect", "day-first", "month-first", "year-first"
     )

@@ -25,9 +25,9 @@ _SPELLINGS = {
     "unit_cost": ("cost", "cost price", "cost per unit", "cost per item"),
     "margin": ("margin %", "gross margin", "gross margin %"),
     "salvage_value": ("salvage",),
-    "shelf_life": ("shelf life days",),
+    "shelf_life": ("shelf life days", "life", "keeps", "keeps for"),
     "lead_time": ("lead time days",),
-    "pack_size": ("pack", "case size", "batch size"),
+    "pack_size": ("pack", "case", "case size", "batch size"),
     "on_hand": ("stock", "in stock", "stock on hand"),
 }
 
@@ -53,12 +53,14 @@ def read_items(
         cells, parameter = table.cells[header].to_numpy(), TERMS[name]
         in_percent = says_percent(header) and parameter.takes_percent
         values, reasons = to_parameter(cells, mark, parameter, in_percent)
-        if name == "price":  # as tills list an item that is priced at the counter
+        if name in ("price", "unit_cost"):  # as tills write one that was never entered
             values[values == 0] = np.nan
         for i, reason in reasons.items():
             errors.add(rows[i], f"{header} = {cells[i]!r}: {reason}")
         for i in np.flatnonzero(parameter.convert(values)[1] & ~np.isnan(values)).tolist():
-            errors.add(rows[i], f"{header} = {shown(values.item(i))}: must be {parameter.allowed}")
+            value = shown(values.item(i))
+            hint = f", or written as {value}%" * (name == "margin" and 1 < values.item(i) <= 99)
+            errors.add(rows[i], f"{header} = {value}: must be {parameter.allowed}{hint}")
         terms[name] = values
     keys = terms.index.map(item_key)
     repeated = terms.assign(key=keys).duplicated().to_numpy()
@@ -82,8 +84,9 @@ def item_terms(sales: Sales, table: pd.DataFrame, given: Terms, notes: list[str]
     fixed = {name: value for name in TERMS if (value := getattr(given, name)) is not None}
     costed = own["unit_cost"].notna() | own["margin"].notna()
     for name in fixed:
-        if kept := (costed if name in ("unit_cost", "margin") else own[name].notna()).sum():
-            notes.append(f"The {name} that was set is not used for the {kept:,} with their own.")
+        if (kept := costed if name in ("unit_cost", "margin") else own[name].notna()).any():
+            whom = listed(own.index[kept], 5)
+            notes.append(f"The {name} that was set gives way to the table of items for {whom}.")
     terms = own.fillna(fixed)
     for name in ("unit_cost", "margin"):
         terms[name] = terms[name].mask(costed, own[name])

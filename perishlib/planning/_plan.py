@@ -117,7 +117,8 @@ class Plan:
 
     @property
     def _method(self) -> str:
-        return _wording.method(self._proof)
+        blind = " For goods that keep, the plan counts the stock weekly, and the habits never do."
+        return _wording.method(self._proof) + blind * bool((self.items["shelf_life"] > 1).any())
 
 
 _NONE = (_wording.RARE, _wording.UNPAID, _wording.DROPPED)

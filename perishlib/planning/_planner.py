@@ -11,13 +11,14 @@ import pandas as pd
 from perishlib._core.errors import InputError, InputWarning
 from perishlib._core.parameters import Array, text
 from perishlib._core.values import convert
+from perishlib._sales.doubts import past_midnight
 from perishlib._sales.forecast import Forecast, forecast
 from perishlib._sales.headers import ROLES
 from perishlib._sales.sales import Sales, read_sales
 from perishlib._sales.smoothing import WEEK
 from perishlib._sales.synthetic_shop import ITEMS, synthetic_sales
 from perishlib._tables.selection import Selection
-from perishlib.planning import _calendar
+from perishlib.planning import _calendar, _cautions
 from perishlib.planning._inputs import Settings
 from perishlib.planning._items import TERMS, item_terms, read_items
 from perishlib.planning._orders import groups, one_day
@@ -52,7 +53,7 @@ def plan(
         The log's worksheet, and the files' code page.
     **settings
         Any of the items' columns, for each item that has no value of its own; ``open_days``;
-        and ``date_order``, ``swapped_dates`` and ``time_zone``, for reading dates.
+        and ``day_ends``, ``date_order``, ``swapped_dates`` and ``time_zone``, for reading dates.
 
     Warns
     -----
@@ -96,8 +97,11 @@ class Planner(Settings):
 def make_plan(source: Any, items: Any, given: Settings, selection: Selection) -> Plan:
     sales, terms, notes = _read(source, items, given, selection)
     daily = _calendar.recent(sales.daily, notes)
-    weekdays = _calendar.open_weekdays(daily.index, given.open_days, notes)
-    said, start = forecast(daily, sales.sold_out), first_morning(daily.index)
+    weekdays = _calendar.open_weekdays(daily, given.open_days, notes)
+    sold_out = sales.sold_out
+    if sold_out is not None and sales.from_waste:
+        sold_out = sold_out & (terms["shelf_life"] == 1)
+    said, start = forecast(daily, sold_out), first_morning(daily.index)
     today = said.mornings[-1]
     horizon = WEEK + (terms["shelf_life"] + terms["lead_time"]).max()
     days = pd.date_range(start, today + pd.Timedelta(days=horizon))
@@ -108,16 +112,8 @@ def make_plan(source: Any, items: Any, given: Settings, selection: Selection) ->
     terms.insert(0, "status", _status(said, terms, orders, daily))
     orders["status"] = orders["item"].map(terms["status"])
     proof = score(replay(daily, said, terms, start, trading), terms)
-    if sales.sold_out is None:
-        notes.append(
-            "The log shows no leftovers or sell-outs, so sales are taken for demand. Once you "
-            "follow the plan, record them in a left_over or sold_out column, or it will shrink."
-        )
-    elif share := sales.sold_out.sum().sum() / sales.daily.count().sum():
-        notes.append(
-            f"Items sold out on {share:.1%} of their days. The forecast allows for the demand that "
-            "went unseen, but the replay cannot, and so favours whatever was made at the time."
-        )
+    notes += [*_cautions.sell_outs(sales, sold_out), *_cautions.change(daily, orders)]
+    notes += past_midnight(sales.rows) if sales.timed and not given.day_ends else []
     if source is not None:
         notes += _calendar.staleness(daily.index[-1])
         for note in notes:
@@ -154,6 +150,7 @@ def _read(
             date_order=given.date_order,
             swapped_dates=given.swapped_dates,
             time_zone=given.time_zone,
+            day_ends=given.day_ends,
         )
 
     try:
@@ -196,11 +193,11 @@ def _status(
     lately = daily[daily.index >= said.mornings[-1] - pd.Timedelta(weeks=8)]
     expected = said.demand.mean[:, 0] > 0
     none = (peak["order_quantity"] == 0) & ((terms["on_hand"] == 0) | (terms["shelf_life"] == 1))
-    slow = peak["expected_demand"] < 1
+    slow, brief = peak["expected_demand"] < 1, daily.count() < 5
     reasons = {
         DROPPED: none & ~(expected[-1] & (lately > 0).any()),
-        RARE: none & (terms["chance"] > 0) & (slow | (terms["pack_size"] <= 1)),
-        UNPAID: none,
-        NEW: ~expected[-2 * WEEK :].all(axis=0) | (daily.count() < 5),
+        RARE: none & ~brief & (terms["chance"] > 0) & (slow | (terms["pack_size"] <= 1)),
+        UNPAID: none & (~brief | (terms["chance"] == 0)),
+        NEW: ~expected[-2 * WEEK :].all(axis=0) | brief,
     }
     return np.select(list(reasons.values()), list(reasons), PLANNED)

@@ -38,13 +38,16 @@ def day_name(day: pd.Timestamp) -> str:
 def verdict(proof: Proof) -> str:
     """One sentence on whether the plan beat the habits."""
     if (weeks := len(proof.weeks)) < LEAST_WEEKS:
-        return "This plan is untested: a replay needs five weeks of sales."
+        return "This plan is untested: a replay needs five weeks of sales, three of them recent."
     if not proof.scored:
         return "This plan is untested: no item was sold at a profit in the replay."
     figure, sign = ("wasted or short", -1) if proof.basis == UNITS else ("profit", 1)
     gains = {habit: proof.gain(figure, habit) for habit in HABITS}
     opening = f"Replayed on the last {weeks} weeks of sales,"
-    if better := [habit for habit, (gap, margin) in gains.items() if sign * gap < -margin]:
+    # A habit that won every week did better, however wide the weeks' runs make the margin.
+    scores = sign * proof.weeks[figure]
+    always = {habit: weeks > 5 and (scores[habit] > scores[PLAN]).all() for habit in HABITS}
+    if better := [h for h, (gap, margin) in gains.items() if sign * gap < -margin or always[h]]:
         return f"{opening} a habit did better than this plan: {', and '.join(better)}."
     level = [habit for habit, (gap, margin) in gains.items() if sign * gap <= margin]
     if len(level) == len(HABITS):
@@ -96,6 +99,7 @@ def method(proof: Proof) -> str:
     )
     return (
         "Each week was planned from earlier sales alone. Wasted and short count units. Sales stand "
-        "for demand, so customers who found an empty shelf are not counted. The margins of error "
-        f"(±) are at 95% confidence.{ranges if np.isfinite(proof.in_range) else ''}"
+        "for demand, so customers who found an empty shelf are not counted. A margin of error "
+        "(±) holds 19 times in 20 if one week says nothing of the next, and about 9 times in 10 if "
+        f"good weeks come in runs.{ranges if np.isfinite(proof.in_range) else ''}"
     )

@@ -13,7 +13,7 @@ def test_habits_pass_over_closed_days_and_see_nothing_later():
     assert mean.tolist() == [[17.5, 6], [17.5, 6]]
 
 
-@pytest.mark.parametrize(("carry_over", "share"), [(0, 0.95), (0.4, 0.9)])
+@pytest.mark.parametrize(("carry_over", "share"), [(0, 0.95), (0.6, 0.9)])
 def test_the_margin_of_error_holds_19_times_in_20_or_18_if_weeks_come_in_runs(carry_over, share):
     weeks = np.random.default_rng(0).normal(size=(21, 600))
     for week in range(1, len(weeks)):

@@ -204,6 +204,50 @@ def test_sell_outs_raise_the_plan():
     assert told.orders["expected_demand"].mean() == pytest.approx(30, rel=0.2)  # sold out most days
 
 
+def test_no_waste_is_no_sell_out_for_goods_that_keep_or_are_made_to_order():
+    log = shop(milk=30, coffee=50, bun=20).stack().rename_axis(["date", "item"]).to_frame("sold")
+    counts = np.where(np.arange(len(DAYS))[:, None] % 5, 0, [3, 0, 3]).ravel()
+    items = pd.DataFrame({"item": ["milk"], "shelf_life": [5]})
+    week = plan(log.assign(waste=counts).reset_index(), items)
+    expected = week.orders.groupby("item")["expected_demand"].mean()
+    assert expected[["milk", "coffee"]].tolist() == pytest.approx([30, 50], rel=0.1)
+    assert expected["bun"] > 23
+    assert "last 14 days: 'coffee'." in notes(plan(log.assign(left=counts).reset_index()))
+
+
+def test_a_nights_trade_can_count_as_one_day():
+    nights = DAYS[DAYS.day_of_week == 5]
+    moments = [night + pd.Timedelta(hours=hour) for night in nights for hour in (22, 23, 24, 25)]
+    log = pd.DataFrame({"date": moments, "item": "stout", "quantity": 10})
+    assert "--set day_ends=2" in notes(plan(log))
+    assert ordered(plan(log, day_ends=2))["stout"].to_dict() == {pd.Timestamp("2025-03-22"): 40}
+
+
+def test_an_unfinished_last_day_moves_neither_the_week_nor_its_quantities():
+    week = plan(pd.DataFrame({"bun": [40] * 69 + [8]}, DAYS), margin=0.6)
+    assert ordered(week).index[0] == DAYS[-1] + pd.Timedelta(days=1)
+    assert ordered(week)["bun"].tolist() == [40] * 7
+
+
+def test_a_last_week_unlike_the_forecast_is_pointed_out():
+    sales = shop(bun=40, pie=30)
+    assert "far from" not in notes(plan(sales))
+    sales.loc[DAYS[-7:], "bun"] = [40, 300, 40, 40, 40, 40, 40]
+    assert "'bun' sold 540 against" in notes(plan(sales))
+
+
+def test_a_log_too_thin_to_judge_by_says_so():
+    assert plan(pd.DataFrame({"tart": [1]}, DAYS[:1])).items["status"]["tart"] == "too new"
+    assert "may have been open" in notes(plan(pd.DataFrame({"tart": 1}, DAYS[::3])))
+
+
+def test_a_table_of_items_may_write_0_for_no_cost_and_is_told_how_to_write_a_margin():
+    sales, items = shop(DAYS[:14], bun=9), pd.DataFrame({"item": ["bun"]})
+    assert "No cost was given" in notes(plan(sales, items.assign(cost=0)))
+    with pytest.raises(InputError, match="written as 60%"):
+        plan(sales, items.assign(margin=60))
+
+
 def test_an_item_that_is_no_longer_made_is_not_taken_for_a_sell_out():
     log = shop(bread=30, tart=10).stack().rename_axis(["date", "item"]).to_frame("quantity")
     log["left_over"] = 2

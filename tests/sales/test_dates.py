@@ -116,7 +116,27 @@ def test_a_date_order_that_does_not_fit_is_refused():
         read(log(MOMENTS, "%d/%m/%Y %R"), date_order="month-first")
 
 
-@pytest.mark.parametrize("layout", ["%R", "45000.5", "%F 25:00", "1/1/99999999999999999 %R"])
+def test_a_spreadsheets_serial_numbers_are_dates_and_times():
+    serials = (MOMENTS - pd.Timestamp("2024-10-20")) / pd.Timedelta(days=1) + 45585
+    for columns in {"Date": serials}, {"Date": serials // 1, "Time": np.round(serials % 1, 8)}:
+        sales = read({**columns, "Item": "Loaf"})
+        assert moments_of(sales) == list(MOMENTS)
+        assert "serial numbers" in " ".join(sales.notes)
+
+
+def test_a_refusal_gives_the_option_that_lifts_it():
+    swapped = [f"{m:%Y-%d-%m %R}" if m.day <= 12 else f"{m:%F %R}" for m in MOMENTS]
+    for dates, option in (
+        (swapped, "--set swapped_dates=repair"),
+        (["03/04/2025 09:00"], "--set date_order=day-first"),
+        (["2025-04-03 09:00Z"], "--set time_zone=Europe/London"),
+    ):
+        with pytest.raises(InputError, match=option):
+            read({"Date": dates, "Item": "Loaf"})
+        assert len(read({"Date": dates, "Item": "Loaf"}, **dict([option[6:].split("=")])).daily)
+
+
+@pytest.mark.parametrize("layout", ["%R", "145000.5", "%F 25:00", "1/1/99999999999999999 %R"])
 def test_a_log_without_dates_and_times_is_refused(layout):
     with pytest.raises(InputError, match="no readable date and time of day in 140 of its 140"):
         read(log(MOMENTS, layout))

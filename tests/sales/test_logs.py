@@ -203,10 +203,39 @@ def test_stray_days_are_left_out_but_quiet_ones_are_not(read):
     assert "2052-03-17" in said(mistyped)
 
 
-def test_a_log_that_stops_at_midday_is_pointed_out(read):
+def test_an_unfinished_last_day_is_unknown(read):
     mornings, afternoons = days(*[1] * 29), days(*[1] * 28, time="15:00")
-    assert "stops at 10:00 on 31 March" in said(read(HEADER + 6 * (mornings + afternoons)))
-    assert "stops" not in said(read(HEADER + 6 * mornings))
+    for lines in 6 * (mornings + afternoons), days(*[40] * 28, 9, time=""):
+        sales = read(HEADER + lines)
+        assert sales.daily.Loaf.isna().tolist() == [False] * 28 + [True]
+        assert "unfinished" in said(sales)
+        assert "on '2025-03-31'" in said(sales)
+    for lines in 6 * mornings, days(*[40] * 27, 9, 9, time=""):  # a habit, and a collapse
+        assert read(HEADER + lines).daily.Loaf.notna().all()
+
+
+def test_exports_pasted_over_each_other_are_pointed_out(read):
+    log = HEADER + days(*range(10, 40))
+    assert "twice on '2025-03-23'" in said(read(log + days(*range(30, 40), start="2025-03-23")))
+    assert "twice" not in said(read(log + days(39, start="2025-04-01")))
+
+
+def test_exports_that_meet_in_the_middle_of_a_day_raise_no_doubt(read):
+    mornings = days(1, 1)
+    sales = read(HEADER + mornings, HEADER + mornings + days(2, 2, time="15:00"))
+    assert sales.daily.Loaf.tolist() == [3, 3]
+    assert "added together" not in said(sales)
+
+
+def test_rows_of_totals_are_no_item(read):
+    sums = days(5, item="Daily total") + days(5, item="Gesamt")
+    assert totals(read(HEADER + days(5) + sums)) == {"Loaf": 5}
+
+
+def test_an_items_leftovers_may_have_a_column_beside_it(read):
+    sales = read("Date,Loaf,Loaf left,Tart\n2025-03-03,5,2,1\n2025-03-04,7,0,1")
+    assert totals(sales) == {"Loaf": 12, "Tart": 2}
+    assert sales.sold_out.to_dict("list") == {"Loaf": [False, True], "Tart": [False, False]}
 
 
 def test_the_price_is_the_recent_one_whether_of_a_unit_or_of_the_line(read):
