@@ -189,6 +189,14 @@ def test_a_generous_cap_changes_nothing():
     assert profits.profit_rate == pytest.approx(SALAD.solve().profit_rate, abs=1e-6)
 
 
+def test_the_bound_says_which_orders_it_covers():
+    assert SALAD.solve().bound_covers == "any order"
+    assert SALAD.replace(max_order=10).solve().bound_covers == "orders up to 10"
+    assert SALAD.replace(max_order=3).solve().bound_covers == "any order"  # the relaxation's
+    longer = SALAD.replace(shelf_life=5, holding_cost=0.3).solve()
+    assert (longer.method, longer.bound_covers[:12]) == ("exact", "orders up to")
+
+
 def test_a_search_cut_short_says_so_and_its_bound_holds(patch):
     optimum = SALAD.solve().profit_rate
     patch(_optimum, "_MOST_SWEEPS", 3)
@@ -210,6 +218,23 @@ def test_simulation_comes_close_to_the_exact_rules(seed, patch):
         true = model.evaluate(model.simple_rule(level, point, name == "waste_aware")).profit_rate
         assert abs(found[f"{name}_profit"] - true) < 2 * found.margin_of_error
         assert true > exact[f"{name}_profit"] - 0.005 * model.demand_rate
+
+
+@pytest.mark.parametrize(
+    ("mean", "issuing", "level", "point", "aware"),
+    [(4, "lifo", 17, 11, True), (7, "fifo", 27, 19, False)],
+)
+def test_the_margin_covers_a_rule_that_is_slow_to_forget_its_start(
+    mean, issuing, level, point, aware
+):
+    model = ShelfLife(
+        demand_rate=mean, demand_sd=0.15 * mean, shelf_life=2, lead_time=2, issuing=issuing,
+        price=1, unit_cost=0.2, order_cost=0.2 * mean,
+    )  # fmt: skip
+    rule = model.simple_rule(level, point, aware)
+    exact, found = model.evaluate(rule), model.evaluate(rule, simulate=True)
+    assert (exact.method, found.method) == ("exact", "simulation")
+    assert abs(exact.profit_rate - found.profit_rate) < 1.5 * found.margin_of_error
 
 
 def test_a_large_case_is_simulated_repeatably_and_says_so(patch):
@@ -275,8 +300,21 @@ def test_a_bare_shelf_is_not_filled_with_demand_that_is_already_lost():
     assert "in transit" in advice.note
 
 
+@pytest.mark.parametrize("mean", [60, 3000])
+def test_todays_order_is_no_more_than_its_life_can_sell(mean):
+    model = MILK.replace(demand_rate=mean, demand_sd=0, lead_time=3, order_cost=mean)
+    assert model.solve().order_today == pytest.approx(5 * mean, abs=1)
+
+
 @pytest.mark.parametrize(
-    "changes", [{"price": 1}, {"demand_rate": 0}, {"order_cost": 100}, {"pack_size": 500}]
+    "changes",
+    [
+        {"price": 1},
+        {"demand_rate": 0},
+        {"order_cost": 100},
+        {"pack_size": 500},
+        {"demand_rate": 60, "shelf_life": 6, "order_cost": 600},
+    ],
 )
 def test_an_item_that_cannot_pay_is_not_ordered(changes):
     best = SALAD.replace(**changes).solve()

@@ -1,7 +1,5 @@
 """What can be said of every policy without solving: the most it earns, and its largest order."""
 
-from math import inf
-
 import numpy as np
 
 from perishlib._core.parameters import Array
@@ -23,27 +21,32 @@ def ceilings(shop: Shop) -> Array:
     return shop.profit(Flows(stock - left, wasted, left - wasted, (stock > 0) / life))
 
 
-def largest_useful_order(shop: Shop) -> float:
+def largest_useful_order(shop: Shop) -> int:
     """Beyond this, leaving the last pack out of an order cannot lose money, whatever the state.
 
     The j-th unit of a delivery wins at most one sale, and only if its life sees j customers.
     """
-    gain, pack = shop.price + shop.shortage_cost - shop.unit_cost, shop.pack_size
-    if gain <= 0:
+    gain, loss = shop.price + shop.shortage_cost - shop.unit_cost, shop.unit_cost + shop.waste_cost
+    if gain <= 0 or not ceilings(shop).argmax():  # nothing beats an empty shelf
         return 0
-    packs = min(shop.shelf_life * len(shop.tail), 2000) // pack + 1
-    unsold = _at_most_in_a_life(shop, packs * pack).reshape(packs, pack).mean(axis=1)
-    pays = gain * (1 - unsold) > (shop.unit_cost + shop.waste_cost) * unsold
-    return inf if pays.all() else int(pays.sum()) * pack
+    # By Cantelli's inequality, a unit beyond `most` sells too seldom to pay.
+    life = shop.shelf_life
+    most = life * shop.mean + shop.sd * (life * gain / loss) ** 0.5
+    most = shop.in_packs(min(most, life * len(shop.tail)))
+    if most > max(5000, shop.pack_size):  # close enough, and much quicker
+        return most
+    unsold = _at_most_in_a_life(shop, most).reshape(-1, shop.pack_size).mean(axis=1)
+    return int(np.sum(gain * (1 - unsold) > loss * unsold)) * shop.pack_size
 
 
-def likely_cap(shop: Shop) -> int:
-    """An order that the best policy will probably stay below. Only a place to start."""
+def likely_order(shop: Shop) -> int:
+    """The most that the best policy will probably order at once."""
     batch = 0.0
     if shop.order_cost:
         economic = (2 * shop.order_cost * shop.mean / max(shop.holding_cost, 1e-300)) ** 0.5
         batch = min(economic, shop.shelf_life * (shop.mean + shop.sd))
-    return shop.in_packs(max(float(ceilings(shop).argmax()), shop.mean) + batch) + shop.pack_size
+    likely = shop.in_packs(max(float(ceilings(shop).argmax()), shop.mean) + batch)
+    return min(likely, largest_useful_order(shop))
 
 
 def _at_most_in_a_life(shop: Shop, count: int) -> Array:

@@ -29,7 +29,8 @@ class ShelfLife(Model):
 
     `solve` finds the policy with the best long-run profit, to 1e-6, and the best of two rules that
     staff can follow. Where there are too many states it tunes those rules by seeded simulation
-    instead. The result's `method` says which, and its `profit_bound` holds in either case.
+    instead. The result's `method` says which, and in either case no policy whose orders
+    `bound_covers` earns more than `profit_bound`.
 
     Examples
     --------
@@ -138,7 +139,7 @@ class ShelfLife(Model):
         least = 1 if reorder_point is None else max(level - point, 1)
         return SimpleRule(self._shop(), level, least, waste_aware)
 
-    def evaluate(self, rule: Callable[..., int]) -> Result:
+    def evaluate(self, rule: Callable[..., int], simulate: bool = False) -> Result:
         """The long-run outcome of any rule, from an empty shop: exact unless `method` says not.
 
         Parameters
@@ -146,6 +147,8 @@ class ShelfLife(Model):
         rule
             ``rule(stock, in_transit)`` gives the order. `stock` is an array of the units by days
             left, oldest first, and `in_transit` starts with tomorrow's delivery.
+        simulate
+            Go straight to simulation, which is much quicker for a large shop.
 
         Examples
         --------
@@ -157,10 +160,11 @@ class ShelfLife(Model):
         """
         if not callable(rule):
             raise InputError(f"rule = {rule!r}: must be a function, such as model.simple_rule(10)")
-        figures = self._in_blocks(
-            lambda one: _results.outcome_figures(_solving.outcome(OwnRule(one._shop(), rule)))
-        )
-        return self._result(figures, optimal=False, outputs=_results.OUTCOME)
+
+        def figures(one: Self) -> Figures:
+            return _results.outcome_figures(_solving.outcome(OwnRule(one._shop(), rule), simulate))
+
+        return self._result(self._in_blocks(figures), optimal=False, outputs=_results.OUTCOME)
 
     def _shop(self) -> Shop:
         if np.prod(common_shape(self._values())) != 1:

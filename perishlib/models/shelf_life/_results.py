@@ -8,7 +8,7 @@ import numpy as np
 from perishlib._core.model import LOSES_MONEY, Figures, Note
 from perishlib._core.parameters import Array
 from perishlib._core.result import Output
-from perishlib.models.shelf_life._bounds import likely_cap
+from perishlib.models.shelf_life._bounds import likely_order
 from perishlib.models.shelf_life._shop import Shop
 from perishlib.models.shelf_life._simulation import expiring
 from perishlib.models.shelf_life._solving import Outcome, rule_for_today, solve
@@ -23,7 +23,7 @@ TODAY = {
 OUTCOME = {
     "method": Output("policy", "", "exact, simulation, capped or unconverged", text=True),
     "profit_rate": Output("objective", _MONEY, "in the long run"),
-    "margin_of_error": Output("service", _MONEY, "of a simulated profit, at 95% confidence"),
+    "margin_of_error": Output("service", _MONEY, "of any simulated profit, at 95% confidence"),
     "revenue": Output("revenue", _MONEY, "from sales"),
     "cost_of_purchasing": Output("cost", _MONEY, "of the units ordered"),
     "cost_of_ordering": Output("cost", _MONEY, "of placing orders"),
@@ -40,6 +40,7 @@ _LEVEL = "order up to this, in whole packs, counting the shelf and orders in tra
 _POINT = "but only when that count is at most this"
 RULES = {
     "profit_bound": Output("service", _MONEY, "no policy earns more"),
+    "bound_covers": Output("service", "", "the orders for which that is proved", text=True),
     "base_stock_level": Output("policy", "units", _LEVEL, whole=True),
     "base_stock_reorder_point": Output("service", "units", _POINT, whole=True),
     "base_stock_profit": Output("service", _MONEY, "of that rule"),
@@ -75,8 +76,7 @@ def outcome_figures(found: Outcome) -> dict[str, Any]:
 def solution_figures(shop: Shop, totals: Array) -> dict[str, Any]:
     solution = solve(shop)
     figures = outcome_figures(solution.best) | {"method": solution.method}
-    simple = {"base_stock": solution.base_stock, "waste_aware": solution.waste_aware}
-    for name, found in simple.items():
+    for name, found in solution.simple.items():
         rule: Any = found.rule
         figures[f"{name}_level"] = rule.level
         figures[f"{name}_reorder_point"] = max(rule.level - rule.least, 0)
@@ -87,9 +87,10 @@ def solution_figures(shop: Shop, totals: Array) -> dict[str, Any]:
     order = today.orders(totals[:, None])[0]
     return figures | {
         "profit_bound": solution.bound,
+        "bound_covers": solution.covers,
         "order_today": order,
-        "stock_expiring": expiring(today, totals).sum() if np.any(totals) else 0,
-        "held_back": shop.largest_order < likely_cap(shop) - shop.pack_size,
+        "stock_expiring": expiring(today, totals) if np.any(totals) else 0,
+        "held_back": shop.largest_order < likely_order(shop),
         "by_simple_rule": simple_rule is not None,
         "trimmed": simple_rule is not None and order < simple_rule.orders(totals[:, None])[0],
     }
@@ -102,7 +103,7 @@ def notes(model: Any, figures: Figures, optimal: bool) -> Iterable[Note]:
         "Rounding the gamma to whole units moves mean demand by over 2% from demand_rate.",
     )
     if not optimal:
-        yield method != "exact", "This rule is too large to evaluate exactly: it was simulated."
+        yield method != "exact", "These figures are simulated: see margin_of_error."
         return
     for name, sentence in SHORT_OF_EXACT.items():
         yield method == name, sentence

@@ -1,4 +1,4 @@
-"""Rules for ordering: the two that staff can follow, a table of best orders, and a user's own."""
+"""Rules for ordering: the two that staff can follow, and a user's own."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -13,15 +13,6 @@ from perishlib.models.shelf_life._shop import Shop, day, position
 LARGEST_ORDER = 5_000_000  # so that the longest pipeline still counts in 32 bits
 
 
-def expected_waste(totals: Array, life: int, forecasts: Iterable[Any], lifo: bool = False) -> Any:
-    """The units that expire before the delivery, if each day until then sells its forecast."""
-    waste: Any = 0
-    for forecast in forecasts:
-        totals, _, wasted = day(totals, forecast, life, lifo)
-        waste = waste + wasted
-    return waste
-
-
 def order_up_to(
     level: Any,
     totals: Array,
@@ -33,14 +24,18 @@ def order_up_to(
 ) -> Array:
     """Top the position up to a level: the gap to the nearest unit, and then up to whole packs.
 
-    With a forecast for each day of the lead time, units expected to expire do not count.
+    With a forecast for each day of the lead time, units that it leaves to expire do not count.
     A gap of less than `least` waits.
 
     >>> totals = np.cumsum([6, 4])  # on their last day, and fresh
     >>> int(order_up_to(12, totals, 2)), int(order_up_to(12, totals, 2, forecasts=[4]))
     (2, 4)
     """
-    gap = np.floor(level + 0.5 - position(totals) + expected_waste(totals, life, forecasts, lifo))
+    count = position(totals)
+    for forecast in forecasts:
+        totals, _, wasted = day(totals, forecast, life, lifo)
+        count = count - wasted
+    gap = np.floor(level + 0.5 - count)
     return np.ceil(gap / pack_size) * pack_size * (gap >= least)
 
 

@@ -1,5 +1,6 @@
 """Solve one shop exactly if it is small enough, and by simulation if not."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from itertools import product
@@ -8,7 +9,7 @@ from math import inf
 import numpy as np
 
 from perishlib._core.parameters import Array
-from perishlib.models.shelf_life._bounds import ceilings, largest_useful_order, likely_cap
+from perishlib.models.shelf_life._bounds import ceilings, largest_useful_order, likely_order
 from perishlib.models.shelf_life._chain import long_run
 from perishlib.models.shelf_life._optimum import Policy, optimise, work
 from perishlib.models.shelf_life._rules import Rule, SimpleRule
@@ -38,12 +39,12 @@ class Solution:
     method: str
     bound: float
     best: Outcome
-    base_stock: Outcome
-    waste_aware: Outcome
+    simple: dict[str, Outcome]
+    covers: str = "any order"
 
 
-def outcome(rule: Rule) -> Outcome:
-    flows = long_run(rule, PATIENT / _PAIRS_PER_MOVE)
+def outcome(rule: Rule, simulate: bool = False) -> Outcome:
+    flows = None if simulate else long_run(rule, PATIENT / _PAIRS_PER_MOVE)
     return Outcome(rule, flows) if flows else Outcome(rule, *measure(rule))
 
 
@@ -53,40 +54,42 @@ def solve(shop: Shop) -> Solution:
     moves = _limit(shop) / _PAIRS_PER_MOVE if policy else 0
     base_stock = _best_simple(shop, False, moves)
     waste_aware = _best_simple(shop, True, moves) if shop.lead_time else base_stock
+    simple = {"waste_aware": waste_aware, "base_stock": base_stock}
     ceiling = float(ceilings(shop).max())
     if not policy:
-        best = max(waste_aware, base_stock, key=lambda found: found.profit)
-        return Solution("simulation", ceiling, best, base_stock, waste_aware)
+        return Solution("simulation", ceiling, _richest(simple.values()), simple)
     best = outcome(policy)
     simulated = best.margin is not None
     faults = {"capped": capped, "unconverged": not policy.converged, "simulation": simulated}
     method = next((name for name, found in faults.items() if found), "exact")
-    return Solution(method, ceiling if capped else policy.bound, best, base_stock, waste_aware)
+    found = Solution(method, ceiling if capped else policy.bound, best, simple)
+    proved = capped or policy.cap >= largest_useful_order(shop)
+    return found if proved else replace(found, covers=f"orders up to {policy.cap}")
 
 
 @lru_cache(maxsize=4)
 def best_policy(shop: Shop) -> tuple[Policy | None, bool]:
     """The best policy, if within reach, and whether `max_order` may be holding it back.
 
-    The cap on orders grows until no state's best order reaches it. A generous `max_order` is then
-    checked in full, at the cost of a few sweeps.
+    The cap on orders grows until no state's best order reaches it. That is evidence and no proof,
+    so a few more sweeps then try all that `max_order` allows, or all that could pay, if they fit.
     """
-    useful, likely, policy = largest_useful_order(shop), likely_cap(shop), None
-    most = min(useful, shop.largest_order)
-    cap = int(min(likely, most))
+    useful, likely, policy = largest_useful_order(shop), likely_order(shop), None
+    most = int(min(useful, shop.largest_order))
+    cap = min(likely + shop.pack_size, most)
     while True:
         if work(shop, _packs(shop, cap)) > _limit(shop):
             return None, False
         policy = optimise(shop, cap, _packs(shop, cap), policy)
         if cap == most or policy.table.max() < cap:
             break
-        cap = int(min(shop.in_packs(1.15 * cap), most))
-    if cap < shop.largest_order < 1e5:
-        sizes = _packs(shop, shop.largest_order)
-        if cap and work(shop, sizes) <= _limit(shop):
-            policy = optimise(shop, int(shop.largest_order), sizes, policy)
+        cap = min(shop.in_packs(1.15 * cap), most)
+    for wider in shop.largest_order, most:
+        if 0 < cap < wider < 1e5 and work(shop, _packs(shop, wider)) <= _limit(shop):
+            policy = optimise(shop, int(wider), _packs(shop, wider), policy)
+            break
     # With a cost per order, orders that the cap makes too small to pay are not placed at all.
-    held_back = policy.table.max() == policy.cap or (shop.order_cost and policy.cap < likely)
+    held_back = policy.table.max() == policy.cap or (shop.order_cost and policy.cap <= likely)
     return policy, bool(held_back and policy.cap < useful)
 
 
@@ -105,8 +108,8 @@ def rule_for_today(solution: Solution, totals: Array) -> tuple[Rule, Rule | None
         sizes = np.union1d(policy.sizes, np.diff(totals, prepend=0).astype(int))
         if work(shop, sizes) <= PATIENT:
             return optimise(shop, policy.cap, sizes, policy), None
-    simple = max(solution.waste_aware, solution.base_stock, key=lambda found: found.profit).rule
-    most = min(likely_cap(shop) - shop.pack_size, shop.max_order)
+    simple = _richest(solution.simple.values()).rule
+    most = min(likely_order(shop), shop.max_order)
     return replace(simple, shop=replace(shop, max_order=most)), simple
 
 
@@ -123,11 +126,15 @@ def _best_simple(shop: Shop, waste_aware: bool, moves: float) -> Outcome:
     while best and isinstance(rule := best.rule, SimpleRule):
         near = [replace(rule, level=max(rule.level + a, 0), least=rule.least + b) for a, b in steps]
         known = filter(None, (exact(r) for r in near if 1 <= r.least <= max(r.level, 1)))
-        better = max(known, key=lambda found: found.profit)
+        better = _richest(known)
         if better.profit <= best.profit + 1e-9 * abs(best.profit):
             return best
         best = better
     return Outcome(tuned, *measure(tuned))
+
+
+def _richest(outcomes: Iterable[Outcome]) -> Outcome:
+    return max(outcomes, key=lambda found: found.profit)
 
 
 def _limit(shop: Shop) -> float:
