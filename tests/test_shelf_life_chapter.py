@@ -27,7 +27,7 @@ def test_todays_order_and_the_worked_solutions(tmp_path):
     solutions = re.findall(r"```python\n(.*?)```", "".join(c.source for c in notebook.cells), re.S)
     assert len(solutions) >= 3
     slow = re.compile(
-        r"\bpublished\b|\bcases\b|\blost\["
+        r"\bpublished\b|= loss_map|\blost\w*\["
     )  # nbval runs these, and nothing here needs them
     notebook.cells = [cell for cell in notebook.cells if not slow.search(cell.source)]
     notebook.cells += map(nbformat.v4.new_code_cell, solutions)

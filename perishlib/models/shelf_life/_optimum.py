@@ -17,7 +17,7 @@ from perishlib._core.parameters import Array
 from perishlib.models.shelf_life._chain import average_day
 from perishlib.models.shelf_life._iteration import iterates
 from perishlib.models.shelf_life._rules import Rule
-from perishlib.models.shelf_life._shop import Shop
+from perishlib.models.shelf_life._shop import Shop, by_age
 
 _MOST_SWEEPS = 3000
 _MOST_WORK = 4e9  # over all sweeps
@@ -35,7 +35,7 @@ class Policy(Rule):
     converged: bool
 
     def covers(self, totals: Array) -> bool:
-        units, lead = np.diff(totals, axis=0, prepend=0)[::-1], self.shop.lead_time
+        units, lead = by_age(totals)[::-1], self.shop.lead_time
         known = np.isin(units[:lead], self.sizes).all() and (units <= self.sizes[-1]).all()
         return bool(known or not self.table.ndim)
 
@@ -47,7 +47,7 @@ class Policy(Rule):
                 f"This policy knows deliveries in whole packs, of up to {self.cap}. For any other "
                 "stock, give it to the model as stock_by_days_left, and solve."
             )
-        index, lead = np.diff(totals, axis=0, prepend=0)[::-1].astype(int), self.shop.lead_time
+        index, lead = by_age(totals)[::-1], self.shop.lead_time
         index[:lead] = np.searchsorted(self.sizes, index[:lead])
         return self.table[tuple(index)]
 

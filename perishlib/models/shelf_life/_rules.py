@@ -8,7 +8,7 @@ import numpy as np
 
 from perishlib._core.errors import InputError
 from perishlib._core.parameters import Array
-from perishlib.models.shelf_life._shop import Shop, day, position
+from perishlib.models.shelf_life._shop import Shop, by_age, day, position
 
 LARGEST_ORDER = 5_000_000  # so that the longest pipeline still counts in 32 bits
 
@@ -84,8 +84,8 @@ class OwnRule(Rule):
 
     def orders(self, totals: Array) -> Array:
         shop, rule, life = self.shop, self.function, self.shop.shelf_life
-        states = np.diff(totals, axis=0, prepend=0).astype(int).T
         if not isinstance(rule, Rule):
+            states = by_age(totals).T
             orders = np.array([float(rule(state[:life], state[life:])) for state in states])
         elif (rule.shop.shelf_life, rule.shop.lead_time) == (life, shop.lead_time):
             orders = rule.orders(totals)
@@ -93,8 +93,9 @@ class OwnRule(Rule):
             raise InputError("This rule was made for another shelf_life or lead_time.")
         most = min(shop.max_order, LARGEST_ORDER)
         if (bad := ~((orders >= 0) & (orders <= most) & (orders % shop.pack_size == 0))).any():
+            stock = by_age(totals).T[bad][0, :life]
             raise InputError(
-                f"The rule orders {orders[bad][0]:g} with a stock of {states[bad][0, :life]}: an "
-                f"order must be a multiple of pack_size, from 0 to {most:,}."
+                f"The rule orders {orders[bad][0]:g} with a stock of {stock}: "
+                f"an order must be a multiple of pack_size, from 0 to {most:,}."
             )
         return orders

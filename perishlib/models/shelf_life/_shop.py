@@ -131,6 +131,10 @@ def day(totals: Array, demand: Any, life: int, lifo: bool = False) -> tuple[Arra
     return left[1:] - left[0], sold, left[0]
 
 
+def by_age(totals: Array) -> Array:
+    return np.diff(totals, axis=0, prepend=0).astype(int)
+
+
 def position(totals: Array) -> Array:
     """All the units on the shelf and in transit."""
     return totals[-1] if len(totals) else totals.sum(axis=0)

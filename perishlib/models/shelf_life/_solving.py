@@ -13,7 +13,7 @@ from perishlib.models.shelf_life._bounds import ceilings, largest_useful_order, 
 from perishlib.models.shelf_life._chain import long_run
 from perishlib.models.shelf_life._optimum import Policy, optimise, work
 from perishlib.models.shelf_life._rules import Rule, SimpleRule
-from perishlib.models.shelf_life._shop import Flows, Shop
+from perishlib.models.shelf_life._shop import Flows, Shop, by_age
 from perishlib.models.shelf_life._simulation import measure, tune
 
 # Pairs of a state and an order: about a second's work, and what a given max_order unlocks.
@@ -105,7 +105,7 @@ def rule_for_today(solution: Solution, totals: Array) -> tuple[Rule, Rule | None
     if isinstance(policy, Policy):
         if policy.covers(totals):
             return policy, None
-        sizes = np.union1d(policy.sizes, np.diff(totals, prepend=0).astype(int))
+        sizes = np.union1d(policy.sizes, by_age(totals))
         if work(shop, sizes) <= PATIENT:
             return optimise(shop, policy.cap, sizes, policy), None
     simple = _richest(solution.simple.values()).rule
