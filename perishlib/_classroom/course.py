@@ -41,6 +41,7 @@ class Details:
     late: dict[str, str] = field(default_factory=dict)  # Moodle's remark, by participant number
     platform: str = ""
     headers: list[str] = field(default_factory=list)  # of the platform's export
+    maxima: dict[str, float] = field(default_factory=dict)  # the points that it gives, by header
     rows: dict[str, dict[str, str]] = field(default_factory=dict)  # its naming cells, by id
     titles: dict[str, str] = field(default_factory=dict)  # each assignment's there
     owners: dict[str, str] = field(default_factory=dict)  # an id, or nothing, by a file's code

@@ -25,10 +25,10 @@ MAX_CHARACTERS = 500_000  # of code and text; outputs are not read
 GRADESCOPE_LIST = "submission_metadata.yml"
 BLACKBOARD_RECEIPT = re.compile(r"_attempt_\d{4}(-\d\d){5}\.txt$")
 _MAY_BE_NOTEBOOK = (".ipynb", ".json", ".txt", "")
+_IDS = ("metadata", "nbgrader", "grade_id"), ("id",), ("metadata", "id")  # the last is Colab's
 _DEEPEST = 2  # archives within archives
 _UTF8_NAMES = 0x800  # a flag of the zip format
-_CODE_PAGES = ("cp850", "cp437", "cp852", "cp857", "cp866", "cp737", "cp862", "cp720", "cp874")
-_CODE_PAGES_WIDE = ("gbk", "cp950", "cp932", "cp949")
+_CODE_PAGES = [f"cp{n}" for n in (850, 437, 852, 857, 866, 737, 862, 720, 874, 936, 950, 932, 949)]
 
 
 class Cell(NamedTuple):
@@ -100,7 +100,7 @@ def _names(entries: Sequence[zipfile.ZipInfo], expected: Collection[str]) -> lis
         text = b"/".join(legacy.values()).decode(page, "replace").casefold()
         return sum(word.casefold() in text for word in expected if not word.isascii())
 
-    page = max(_CODE_PAGES + _CODE_PAGES_WIDE, key=hits)
+    page = max(_CODE_PAGES, key=hits)
     return [legacy[n].decode(page, "replace") if n in legacy else x for n, x in enumerate(names)]
 
 
@@ -152,7 +152,7 @@ def _parse(content: bytes, file: File) -> None:
         notebook = json.loads(content)
         file.cells = [
             Cell(
-                _text(cell, "metadata", "nbgrader", "grade_id") or _text(cell, "id") or "",
+                next(filter(None, (_text(cell, *keys) for keys in _IDS)), ""),
                 str(cell["cell_type"]),
                 "".join(cell["source"]).replace("\r\n", "\n").encode(errors="replace").decode(),
             )

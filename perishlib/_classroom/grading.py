@@ -85,7 +85,7 @@ def grade(folder: Path, handed_in: Path, out: Path, choices: Choices) -> tuple[s
 
     counts = Counter(report.status for report in reports.values())
     lines = [f"{count:5} {status}" for status, count in counts.most_common()]
-    lines += doubts(held, left_over, runner.lacking)
+    lines += doubts(held, left_over, runner.lacking, reports)
     lines += ["", f"Gradebook: {out}", f"Feedback pages: {folder / 'feedback'}", *uploaded]
     if any(report.awaiting for report in reports.values()):
         lines += [f"Mark the written answers in {marks.path}, then run this command again."]
@@ -178,7 +178,8 @@ def _upload(
         return [f"No total is final yet, so there is no file for {platform.capitalize()}."]
     begun = [a for a in assignments if any(name == a.name for _, name in totals)]
     columns = write_upload(path, course, platform, begun, totals)
+    filled = (f"{column!r} (out of {a.points:g})" for column, a in zip(columns, begun, strict=True))
     return [
-        f"To import into {platform.capitalize()}: {path}, for {', '.join(map(repr, columns))}. "
+        f"To import into {platform.capitalize()}: {path}, for {', '.join(filled)}. "
         f"It has the {len(totals)} of {len(begun) * len(course.students)} totals that are final."
     ]

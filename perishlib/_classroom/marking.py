@@ -5,7 +5,8 @@ The examiner holds the checks and the reference answers, and never any of the st
 
 import ast
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from contextlib import AbstractContextManager
 from typing import Any
 
 from nbformat import NotebookNode
@@ -13,24 +14,34 @@ from nbgrader.utils import is_solution
 
 from perishlib._classroom.assignment import Assignment, filled, points, tagged
 from perishlib._classroom.kernel import Kernel, Outcome
+from perishlib._classroom.remarks import MISHAPS, is_obstacle, problem, scored
 from perishlib._classroom.report import Entry, Report, shown
 from perishlib._classroom.restoring import Work
 from perishlib._classroom.script import is_check, is_setup, is_written
-from perishlib._classroom.statements import is_inert, readable
+from perishlib._classroom.statements import changed, is_inert, is_stub, readable
 from perishlib._classroom.worker import Message
 
-_MISHAPS = {
-    "timed out": "The code ran too long and was stopped.",
-    "out of memory": "The code took too much memory and was stopped.",
-    "asked for input": "The code calls input(), and nobody is there to answer.",
-    "crashed": "The code made Python stop.",
-}
-_ERRORS = {
-    "NotImplementedError": "Not attempted.",
-    "NameError": "A function or variable is not defined.",
-    "AssertionError": "The result is not the expected one.",
-    "NotPlainData": "The result is not a number, text or a collection of those.",
-}
+
+def mark(
+    assignment: Assignment,
+    work: Work,
+    new_student: Callable[[], AbstractContextManager[Kernel]],
+    examiner: Kernel,
+    inside: Collection[str] = (),
+) -> Report:
+    """From the top and, if code was needed above the cell that holds it, on a second run too."""
+    with new_student() as student:
+        first = (marker := Marker(assignment, student, examiner, inside)).mark(work)
+    if not marker.is_out_of_order:
+        return first
+    given = {cell.id for cell in assignment.blank.cells if not is_check(cell)}
+    with new_student() as student:
+        for id, kind, source in work.cells:
+            if not id or (kind == "code" and id in given):
+                student.do("run", source=source, quick=True)
+        second = Marker(assignment, student, examiner, inside).mark(work)
+    second.mishaps["out of order"] = "Code is used above its cell, so the notebook was run twice."
+    return second if second.automatic > first.automatic else first
 
 
 class Marker:
@@ -48,6 +59,10 @@ class Marker:
         self.values: dict[str, Any] = {}
         self.setup: list[NotebookNode] = []
         self.key: list[str] = []  # its cells so far, until a correction needs them
+        self.theirs: Collection[str] = ()  # the names that depend on the answers so far
+        self.wanted: set[str] = set()  # those that code has needed and not found
+        self.is_out_of_order = False
+        self.obstacle = ""  # the first in this exercise
 
     def mark(self, work: Work) -> Report:
         self.examiner.forget()
@@ -59,6 +74,8 @@ class Marker:
             if cell is None:
                 self._run_own(source, "an added cell", quietly=kind == "edit")
                 continue
+            if kind == "code":
+                self.theirs = self.assignment.steps[id].theirs
             if is_written(cell):
                 text = shown(work.written[id] or "")
                 score = 0 if work.written[id] is None else None
@@ -69,13 +86,18 @@ class Marker:
             elif is_check(cell):
                 entries.append(check := self._check(cell))
                 lost |= check.points != check.out_of
+                if self.obstacle and check.points != check.out_of:
+                    self.report.mishaps.setdefault("did not run", self.obstacle)
             else:
                 if is_solution(cell):
                     answer, lost = cell, False
                 self._run(cell, source)
-            if answer and lost and id in self.assignment.last_checks:
-                self._correct(answer)
-        self.report.other_text, self.report.other_code = shown(work.other_text), work.other_code
+            if id in self.assignment.last_checks:
+                self.obstacle = ""
+                if answer and lost:
+                    self._correct(answer)
+        self.report.other_text = shown(work.other_text)
+        self.report.other_code = f"{work.other_code}\n\n{work.comments}"
         if any(entry.points is None for entry in entries):
             self.report.figures = self._figures()
         return self.report
@@ -94,12 +116,15 @@ class Marker:
         elif not tagged(cell, "teacher"):
             self.key.append(trusted)
             outcome = self._noted(self.student.do("run", source=source), cell.id)
-            self.report.entries += _problem(outcome, own=False)
+            self.report.entries += problem(outcome, own=False)
 
     def _run_own(self, source: str, where: str, show: bool = True, quietly: bool = False) -> None:
+        sets = {n for s in readable(source) if not is_stub(s, self.wanted) for n in changed(s)}
+        self.is_out_of_order |= bool(sets & self.wanted)
         outcome = self._noted(self.student.do("run", source=source), where)
+        self._diagnose(outcome, where)
         if source and not quietly:
-            self.report.entries += [Entry("code", shown(source))] * show + _problem(outcome, True)
+            self.report.entries += [Entry("code", shown(source))] * show + problem(outcome, True)
 
     def _check(self, cell: NotebookNode) -> Entry:
         inside, stopped = cell.id in self.inside, list[Outcome]()
@@ -120,9 +145,11 @@ class Marker:
             visible = readable(self.assignment.visible.get(cell.id, ""))
             names = [ast.unparse(statement) for statement in visible if not is_inert(statement)]
             self.student.do("run", source="\n".join(names))  # and start the clock
-            theirs = self.assignment.steps[cell.id].theirs
-            outcome = self.examiner.do("check", relay, source=cell.source, theirs=theirs)
-        return _scored(cell, self._noted(stopped[0] if stopped else outcome, cell.id))
+            outcome = self.examiner.do("check", relay, source=cell.source, theirs=self.theirs)
+        if outcome.error == "NotImplementedError":
+            self.wanted.update(self.theirs)
+        self._diagnose(outcome, cell.id)
+        return scored(cell, self._noted(stopped[0] if stopped else outcome, cell.id))
 
     def _correct(self, answer: NotebookNode) -> None:
         """Let later exercises build on the right answer. It runs among names of its own."""
@@ -150,44 +177,17 @@ class Marker:
         asked = [f"{n} = {x:.6g}" for n, x in numbers.items() if isinstance(x, int | float)]
         return shown("\n".join(line.rstrip() for line in [*lines, ", ".join(asked)]))
 
+    def _diagnose(self, outcome: Outcome, where: str) -> None:
+        """Note what kept code from running. An answer that was never given is no obstacle."""
+        name = re.match(r"name '(\w+)'", outcome.message) if outcome.error == "NameError" else None
+        if name:
+            self.wanted |= {name[1], "*"}  # which an import may bring
+        if is_obstacle(outcome) and not (name and name[1] in self.theirs):
+            note = f"{outcome.error[:60]} in {where} may have cost points."
+            self.obstacle = self.obstacle or note
+
     def _noted(self, outcome: Outcome, where: str) -> Outcome:
         if outcome.mishap:
-            note = f"{_MISHAPS[outcome.mishap]} First in {where}."
+            note = f"{MISHAPS[outcome.mishap]} First in {where}."
             self.report.mishaps.setdefault(outcome.mishap, note)
         return outcome
-
-
-def _scored(cell: NotebookNode, outcome: Outcome) -> Entry:
-    worth, value = points(cell), 0 if outcome.failed else outcome.value
-    is_score = isinstance(value, int | float) and 0 <= value <= worth
-    score = worth if value is True else float(value) if is_score else 0
-    title = re.search(r"^# +(?!(?:BEGIN|END) HIDDEN)(.+)", _opening(cell.source), re.MULTILINE)
-    remark = _remark(outcome, cell.source) if outcome.failed else ""
-    return Entry("check", title[1] if title else cell.id, remark, cell.id, score, worth)
-
-
-def _opening(source: str) -> str:
-    """The lines that may give a check its title: any other comment could be a secret."""
-    before, hidden, after = source.partition("BEGIN HIDDEN TESTS")
-    return before if before.strip("# \n") or not hidden else "".join(after.splitlines()[1:2])
-
-
-def _remark(outcome: Outcome, source: str) -> str:
-    """Why a check failed. Only an assertion's literal message is shown: others may hold answers."""
-    if outcome.mishap:
-        return _MISHAPS[outcome.mishap]
-    for node in (node for statement in readable(source) for node in ast.walk(statement)):
-        if isinstance(node, ast.Assert) and getattr(node.msg, "value", None) == outcome.message:
-            return outcome.message
-    return _ERRORS.get(outcome.error, f"The code raised {outcome.error[:60]}.")
-
-
-def _problem(outcome: Outcome, own: bool) -> list[Entry]:
-    """What went wrong in a cell that the student can see, unless the checks will say it."""
-    unanswered = ["NotImplementedError"] if own else ["NotImplementedError", "NameError"]
-    if not outcome.failed or outcome.error in unanswered:
-        return []
-    first_line = outcome.message.strip().partition("\n")[0][:300]
-    hint = outcome.error == "AssertionError" and first_line
-    reason = _MISHAPS.get(outcome.mishap) or hint or f"{outcome.error[:60]}: {first_line}"
-    return [Entry("problem", "This cell failed." if own else "A visible check failed.", reason)]

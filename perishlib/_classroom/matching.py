@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from perishlib._classroom.assignment import Assignment
+from perishlib._classroom.assignment import Assignment, code, filled
 from perishlib._classroom.course import Course, fingerprint
 from perishlib._classroom.directory import Directory, words
 from perishlib._classroom.files import File
@@ -13,6 +13,7 @@ from perishlib._classroom.owners import Clue, Evidence, Verdict
 from perishlib._core.errors import InputError
 
 NOBODY = "nobody"
+_TELLING = 4  # parameters; with fewer, a stranger may have a student's numbers by chance
 
 
 @dataclass
@@ -25,9 +26,13 @@ class Submission:
 class Matcher:
     def __init__(self, files: Sequence[File], course: Course, assignments: Sequence[Assignment]):
         self.course, self.directory = course, Directory(course)
-        self.evidence = Evidence(files, self.directory, course.assignments)
         self.files = sorted((f for f in files if f.platform_text is None), key=lambda f: f.path)
         self.assignment = {file: _assignment(file, assignments) for file in self.files}
+        self._numbers_of = self._by_numbers(assignments)
+        for file, id in self._numbers_of.items():  # many numbers say as much as an id does
+            if (a := self.assignment[file]) and len(self._values(id, a)) >= _TELLING:
+                file.claims = {id}
+        self.evidence = Evidence(files, self.directory, course.assignments)
         self._copies = Counter((file.path.name, *file.cells) for file in self.files)
 
     def code(self, file: File) -> str:
@@ -87,6 +92,24 @@ class Matcher:
         ]
         return submissions, held, left_over
 
+    def _values(self, id: str, assignment: Assignment) -> dict[str, object]:
+        return self.directory.students[id].parameters.get(assignment.name, {})
+
+    def _by_numbers(self, assignments: Sequence[Assignment]) -> dict[File, str]:
+        """For each notebook that does not say whose it is, the one student with its parameters."""
+        found = {}
+        for a in assignments:
+            files = [f for f in self.files if self.assignment[f] is a and not f.claims]
+            holders = defaultdict(set)
+            for id in self.directory.students if files else ():
+                for cell in code(a.blank, "parameters"):
+                    holders["".join(filled(cell, self._values(id, a)).split())].add(id)
+            for file in files:
+                fits = [holders.get("".join(cell.source.split()), set()) for cell in file.cells]
+                if len(ids := {min(ids) for ids in fits if len(ids) == 1}) == 1:
+                    found[file] = ids.pop()
+        return found
+
     def _weigh(self, file: File) -> Verdict:
         if (owner := self.course.details.owners.get(self.code(file))) is not None:
             return Verdict(Clue.DECIDED, {owner} & self.directory.students.keys())
@@ -118,10 +141,13 @@ class Matcher:
 
     def _describe(self, file: File, verdict: Verdict) -> str:
         people = [str(self.directory.students[id]) for id in sorted(verdict.ids)]
-        lines = [f"{self.code(file)}  {str(file.path)!r}: {verdict.why}"]
-        lines += [f"It may belong to {' or '.join(people)}."] if people else []
-        lines += [f"It says it is the copy of {_claims(file)}."] if file.claims else []
-        return f"\n{'':15}".join([lines[0], *filter(None, [" ".join(lines[1:])])])
+        hints = [f"It may belong to {' or '.join(people)}."] if people else []
+        if file in self._numbers_of:
+            hints.append(f"It has the numbers of {self._numbers_of[file]}.")
+        elif file.claims:
+            hints.append(f"It says it is the copy of {_claims(file)}.")
+        line = f"{self.code(file)}  {str(file.path)!r}: {verdict.why}"
+        return f"{line}\n{'':15}{' '.join(hints)}".rstrip()
 
     def _choose(
         self, own: list[tuple[Clue, File]], id: str, assignment: Assignment, due: datetime | None
@@ -149,7 +175,7 @@ class Matcher:
             mishaps["several files"] = f"{file.path} was taken, not {others[0].path}{more}."
         expected = (assignment.name, id, self.directory.students[id].folder)
         if clue == Clue.INSIDE:
-            mishaps["renamed"] = f"{file.path} was recognised only by the id inside it."
+            mishaps["renamed"] = f"{file.path} was recognised only by what is inside it."
         elif not file.problem and not any(_has(file.path.stem, label) for label in expected):
             mishaps["renamed"] = f"{file.path} was taken as {assignment.name}."
         if is_copy(file):

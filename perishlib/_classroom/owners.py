@@ -114,13 +114,12 @@ class Evidence:
             return Verdict(Clue.NAME, named)
         if named:
             return Verdict(Clue.NONE, named, f"{len(named)} students have that name")
+        partly = set.union(*directory.in_part(sender.name, ()))
         if sender.name and any(directory.students[id].name for id in claimed):
-            partly = set.union(*directory.in_part(sender.name, ()))
             return Verdict(Clue.NONE, claimed | partly, "the roster has nobody of that name")
         nameless = {id for id in numbered if not (sender.name and directory.students[id].name)}
-        return _by_claim(
-            claimed, nameless, f"the roster does not say who that {sender.platform} user is"
-        )
+        why = f"the roster does not say who that {sender.platform} user is"
+        return _by_claim(claimed, nameless | partly, why)
 
     def _platforms_with_our_ids(self) -> set[str]:
         """Those whose numbers for people are the roster's, as several senders show and none denies.

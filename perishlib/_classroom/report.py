@@ -24,7 +24,7 @@ class Report:
     mishaps: dict[str, str] = field(default_factory=dict)  # a status, and a sentence about it
     entries: list[Entry] = field(default_factory=list)
     other_text: str = ""  # what the student wrote outside the answers
-    other_code: str = ""  # and the code that they added there
+    other_code: str = ""  # the code that they added there, and their comments
     figures: str = ""  # the right results, for the teacher alone
     submitted: str = ""
 

@@ -21,6 +21,7 @@ class Work:
     written: dict[str, str | None]  # None if it is certain that there is no answer
     other_text: str
     other_code: str
+    comments: str  # in code, and too short to be an answer
     changes: str  # what restoring undid, as a sentence
 
 
@@ -112,7 +113,7 @@ def _changes(cells: Sequence[Cell], assignment: Assignment, forms: Forms) -> str
     for given in assignment.blank.cells:
         copies = [cell for cell in cells if cell.id == given.id]
         if len(copies) != 1:
-            found["Duplicated" if copies else "Deleted"].append(given.id)
+            found["Duplicated" if copies else "Deleted or retyped"].append(given.id)
         elif not is_solution(given) and not is_intact(copies[0], forms):
             found["Edited and restored"].append(given.id)
     return " ".join(f"{change}: {', '.join(ids)}." for change, ids in found.items())

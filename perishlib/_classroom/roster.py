@@ -3,10 +3,11 @@
 import re
 import warnings
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from perishlib._classroom.course import Course, Student, composed, fingerprint, is_plain
+from perishlib._classroom.directory import words
 from perishlib._core.errors import InputError, InputWarning
 from perishlib._tables.headers import key
 from perishlib._tables.problems import RowErrors
@@ -50,8 +51,10 @@ def enrol(course: Course, path: Path, selection: Selection = EVERYTHING) -> None
     details, platform = course.details, _platform(table)
     id_column = _id_column(table, course, platform)
     rows = _rows(table, id_column, platform)
-    details.id_column = details.id_column or id_column
-    students = _students(course, rows, by_id=key(details.id_column) == key(id_column))
+    if other := _with_the_courses_ids(course, rows, id_column):
+        rows = [replace(row, id=row.cells[other] or row.id) for row in rows]
+    details.id_column = details.id_column or other or id_column
+    students = _students(course, rows, bool(other) or key(details.id_column) == key(id_column))
 
     for student, row in zip(students, rows, strict=True):
         student.name = row.name or student.name
@@ -65,6 +68,7 @@ def enrol(course: Course, path: Path, selection: Selection = EVERYTHING) -> None
             details.rows[student.id] = details.rows.get(student.id, {}) | row.cells
     if platform:
         details.platform, details.headers = platform, list(table.cells)
+        details.maxima = _maxima(table)
 
 
 def _platform(table: Table) -> str:
@@ -80,6 +84,18 @@ def _platform(table: Table) -> str:
     if has("grade can be changed") or (has("email address") and has(*moodles)):
         return "moodle"
     return ""
+
+
+def _maxima(table: Table) -> dict[str, float]:
+    """What each column of grades is out of, as its header, a row or another column says."""
+    frame, stated = table.frame, table.column("maximum grade")
+    found = {h: m[1] for h in frame if (m := re.search(r"(?:Total Pts|MaxPoints): *([\d.,]+)", h))}
+    for _, row in frame[frame.iloc[:, 0].map(key) == "pointspossible"].iterrows():
+        found |= row.to_dict()
+    if stated:
+        found["Grade"] = frame[stated].iloc[0]
+    numbers = {h: re.fullmatch(r"(\d+)(?:[.,](\d\d?|0{4,}))?", text) for h, text in found.items()}
+    return {h: float(f"{m[1]}.{m[2] or 0}") for h, m in numbers.items() if m}
 
 
 def _id_column(table: Table, course: Course, platform: str) -> str:
@@ -145,6 +161,18 @@ def _rows(table: Table, id_column: str, platform: str) -> list[Row]:
     return list(rows.values())
 
 
+def _with_the_courses_ids(course: Course, rows: list[Row], id_column: str) -> str:
+    """Another column that holds them, as Canvas's SIS User ID does though it has an ID too."""
+    names = {student.id: set(words(student.name)) for student in course.students}
+    fits = Counter({id_column: 0})
+    for row in rows:
+        name = set(words(row.name))
+        for header, id in row.cells.items():
+            fits[header] += id in names and bool(name & names[id] or not (name and names[id]))
+    best, count = fits.most_common(1)[0]
+    return best if best != id_column and 2 * count > min(len(rows), len(names)) else ""
+
+
 def _students(course: Course, rows: list[Row], by_id: bool) -> list[Student]:
     """Each row's student. A roster with other ids is joined by the identifiers that it shares."""
     enrolled = {s.id.removeprefix("#"): s for s in course.students} | {
@@ -155,7 +183,7 @@ def _students(course: Course, rows: list[Row], by_id: bool) -> list[Student]:
         for pair in ((kind, value.casefold()) for kind in known for value in known[kind]):
             holders[pair].add(id)
     taken, students = {s.folder.casefold() for s in course.students}, []
-    earlier = list(course.students)
+    old = {student.id: student for student in course.students}
     for row in rows:
         shared = {id for kind, value in row.identifiers for id in holders[kind, value.casefold()]}
         if by_id or not (shared or row.id in course.details.identifiers):
@@ -170,13 +198,14 @@ def _students(course: Course, rows: list[Row], by_id: bool) -> list[Student]:
             course.students.append(Student(row.id, row.name, _folder(row.id, taken)))
         students.append(enrolled[shared.pop()] if shared else course.students[-1])
 
-    counts, old = Counter(student.id for student in students), {s.id for s in earlier}
+    counts = Counter(student.id for student in students)
     if twice := [id for id, count in counts.items() if count > 1]:
         raise InputError(f"Several rows of the roster fit the course's student {twice[0]!r}.")
-    absent = {s.name: s for s in earlier if s.name and s.id not in counts}
-    for new in (s for s in students if s.id not in old and s.name in absent):
-        message = f"{new} is enrolled as a new student, beside {absent[new.name]}."
-        warnings.warn(message, InputWarning, stacklevel=2)
+    absent = {frozenset(words(s.name)): s for s in old.values() if s.name and s.id not in counts}
+    for new in students:
+        if new.id not in old and (namesake := absent.get(frozenset(words(new.name)))):
+            message = f"{new} is enrolled as a new student, beside {namesake}."
+            warnings.warn(message, InputWarning, stacklevel=2)
     return students
 
 

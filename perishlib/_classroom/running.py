@@ -7,6 +7,7 @@ from collections.abc import Collection, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import ExitStack, suppress
 from dataclasses import asdict, astuple, dataclass, field
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from textwrap import shorten
@@ -19,17 +20,17 @@ from perishlib._classroom.assignment import Assignment
 from perishlib._classroom.course import Course, Student, fingerprint, write_text
 from perishlib._classroom.files import Cell, read_cells
 from perishlib._classroom.kernel import Kernel
-from perishlib._classroom.marking import Marker
+from perishlib._classroom.marking import mark
 from perishlib._classroom.report import Entry, Report, shown
 from perishlib._classroom.restoring import Work, restore
 from perishlib._classroom.script import is_written
 from perishlib._classroom.statements import packages
 from perishlib._core.errors import InputWarning
 
-_METHOD = 2  # raise it when grading changes, so that no earlier result is reused
+_METHOD = 3  # raise it when grading changes, so that no earlier result is reused
 _USUAL = {"numpy", "scipy", "pandas", "matplotlib", "IPython", "ipywidgets", "google"}  # Colab's
 _EXAMINER_LIMITS = Limits(60, 2000)
-_MORE = " [the rest is on their feedback page]"
+_MORE = " [see the feedback page]"
 _KEY_FAILS = "In {}, the model answer itself loses points on {}. Correct it, or raise --timeout."
 _INSIDE = (
     "In {}, these checks need more than plain data, so they run beside the student's code, "
@@ -82,12 +83,13 @@ class Runner(ExitStack):
         other = sorted(imported - {*lacking, *self._allowed(assignment), "perishlib"})
         withheld = "perishlib" in imported - self._allowed(assignment)
         has_row = any(text is not None for text in work.written.values())
+        added = shown(f"{work.other_text}\n{work.comments}")
         notes = {
             "repaired": work.changes,
             "missing package": lacking and f"The grader lacks {', '.join(lacking)}.",
-            "imports perishlib": withheld and "It holds the answers, and was withheld.",
+            "imports perishlib": withheld and "perishlib holds the answers, so its import failed.",
             "other packages": other and f"It uses {', '.join(other)}.",
-            "added text": not has_row and shorten(shown(work.other_text), 500, placeholder=_MORE),
+            "added text": not has_row and shorten(added, 500, placeholder=_MORE),
         }
         cache = folder / "cache" / student.folder / f"{name}.json"
         return Job(assignment, work, cache, (), {s: str(n) for s, n in notes.items() if n}, lacking)
@@ -137,8 +139,8 @@ class Runner(ExitStack):
             saved = json.loads(job.cache.read_bytes())[inputs]
             return Report(**saved | {"entries": [Entry(**entry) for entry in saved["entries"]]})
         try:
-            with Kernel("student", self.limits, self._cancelled, hidden) as kernel:
-                report = Marker(job.assignment, kernel, self._examiner(), job.inside).mark(job.work)
+            new_student = partial(Kernel, "student", self.limits, self._cancelled, hidden)
+            report = mark(job.assignment, job.work, new_student, self._examiner(), job.inside)
         except Exception as error:  # whatever it is, it must not cost the others their marks
             return Report("not graded", {"not graded": f"The grader failed: {error!r}."})
         write_text(job.cache, json.dumps({inputs: asdict(report)}))

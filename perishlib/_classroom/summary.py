@@ -34,7 +34,7 @@ def row(student: Student, reports: dict[Assignment, Report]) -> dict[str, Any]:
     return cells
 
 
-def doubts(held: list[str], left_over: list[str], lacking: set[str]) -> list[str]:
+def doubts(held: list[str], left_over: list[str], lacking: set[str], reports: Reports) -> list[str]:
     lines = []
     if held:
         lines += ["", f"Files held until you say whose they are: {len(held)}"]
@@ -50,8 +50,14 @@ def doubts(held: list[str], left_over: list[str], lacking: set[str]) -> list[str
         lines += [
             "",
             f"Students import packages that the grader lacks: {', '.join(sorted(lacking))}.",
+            "To let them use one that you trust, install it and add --allow NAME.",
         ]
-        lines += ["To let them use one that you trust, install it and add --allow NAME."]
+    if any("imports perishlib" in report.mishaps for report in reports.values()):
+        lines += [
+            "",
+            "Students import perishlib, which holds the answers. Code that uses it has failed.",
+            "To let it run, add --allow perishlib.",
+        ]
     return lines
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ import pandas as pd
 
 from perishlib._classroom.assignment import Assignment
 from perishlib._classroom.course import Course, Student, write_text
-from perishlib._core.errors import InputError
+from perishlib._core.errors import InputError, InputWarning
 from perishlib._tables.cells import as_text, guard
 from perishlib._tables.headers import key
 from perishlib._tables.writing import write_table
@@ -83,6 +84,15 @@ def write_upload(
     elif platform == "moodle" and "Identifier" in columns and len(headers) == 1:
         headers, always = dict.fromkeys(headers, "Grade"), {"Last modified (grade)": ""}
         columns[-1] = "Grade"  # as in a grading worksheet
+    maxima = course.details.maxima if platform == course.details.platform else {}
+    maxima = {_SUFFIX.sub("", header): most for header, most in maxima.items()}
+    for assignment, header in headers.items():
+        if (most := maxima.get(_SUFFIX.sub("", header), assignment.points)) != assignment.points:
+            message = (
+                f"The roster's {header!r} is out of {most:g}, and {assignment.name} is out of "
+                f"{assignment.points:g}. Change the platform's maximum before you import {path}."
+            )
+            warnings.warn(message, InputWarning, stacklevel=2)
     for id, naming in cells.items():
         if grades := {headers[a]: totals[id, a.name] for a in headers if (id, a.name) in totals}:
             rows.append(naming | grades | always)

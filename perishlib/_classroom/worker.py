@@ -207,7 +207,7 @@ def _shell(module: ModuleType) -> Any:
 
     config = Config(HistoryManager={"enabled": False})
     shell = InteractiveShell.instance(user_module=module, config=config)
-    vars(shell).update(system=skip, getoutput=skip)
+    vars(shell).update(system=skip, getoutput=skip, enable_gui=skip)
     for magic in ("pip", "uv", "conda", "mamba", "micromamba", "matplotlib", "timeit"):
         shell.register_magic_function(skip, "line", magic)
     for magic in ("bash", "sh", "script", "timeit"):

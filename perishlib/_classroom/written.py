@@ -13,7 +13,7 @@ from perishlib._classroom.statements import is_text, readable
 
 Forms = dict[str, list[str]]  # each way in which a cell was handed out, by id
 _PARAGRAPH = 25  # words; a shorter comment in working code is part of the code
-_REMARKS = re.compile(r"(?:#.*\n?[ \t]*)+|(?s:\"\"\".*?\"\"\"|'''.*?''')|\"[^\"\n]*\"")
+_REMARKS = re.compile(r"(?:#.*\n?[ \t]*)+|(?s:\"\"\".*?\"\"\"|'''.*?''')|\".*?\"|'.*?'")
 
 
 def writing(
@@ -21,15 +21,16 @@ def writing(
     homes: dict[str, Cell],
     added: dict[str, list[Cell]],
     forms: Forms,
-) -> tuple[dict[str, str | None], str, str]:
+) -> tuple[dict[str, str | None], str, str, str]:
     """Text between a question and the next given cell answers it. All other text is kept too.
 
-    Gives the answers, the other text, and the code added outside the answers.
+    Gives the answers, the other text, the code added outside the answers, and short comments.
     """
     questions = _questions(assignment.master.cells)
     answers: dict[str, list[str]] = {c.id: [] for c in assignment.master.cells if is_written(c)}
     stubs = [stub.split() for stub in assignment.stubs.values()]
-    others, code, unsure = [], [], set[str]()
+    given = {line for each in forms.values() for form in each for line in _asides(form)}
+    others, code, comments, unsure = [], [], [], set[str]()
     for id in ["", *(cell.id for cell in assignment.master.cells)]:
         for cell in [*([homes[id]] if id in homes else []), *added[id]]:
             if not cell.source.strip() or cell.source.split() in stubs or is_intact(cell, forms):
@@ -44,9 +45,9 @@ def writing(
             elif text:
                 others.append(text)
                 unsure.update(answers)
-            if cell.kind == "code" and cell.id not in assignment.stubs:
-                source = new_lines(cell, forms) if cell.id else cell.source
-                if not _is_words(source):
+            if cell.kind == "code" and not _is_words(source := new_lines(cell, forms)):
+                comments += [line for line in _asides(source) if line not in given]
+                if cell.id not in assignment.stubs:
                     code.append(source)
                     unsure.update([question] if question else [])
     if any(len(set(pieces)) > 1 for pieces in answers.values()):  # one may answer another question
@@ -57,7 +58,7 @@ def writing(
         id: "\n\n".join(dict.fromkeys(pieces)) if pieces or id in unsure else None
         for id, pieces in answers.items()
     }
-    return written, "\n\n".join(others), "\n\n".join(code)
+    return written, "\n\n".join(others), "\n\n".join(code), "\n".join(dict.fromkeys(comments))
 
 
 def _questions(cells: Sequence[NotebookNode]) -> dict[str, str]:
@@ -76,12 +77,19 @@ def _questions(cells: Sequence[NotebookNode]) -> dict[str, str]:
 
 def _prose(cell: Cell, assignment: Assignment, forms: Forms) -> str:
     """The student's words in a cell: all of it, or the long comments and strings in its code."""
-    text = new_lines(cell, forms) if cell.id else cell.source
+    text = new_lines(cell, forms)
     if cell.kind != "code" and not (cell.id in assignment.steps and readable(cell.source)):
         return text
     if not _is_words(text):
         text = "\n".join(r.strip() for r in _REMARKS.findall(text) if len(r.split()) >= _PARAGRAPH)
     return re.sub(r"(?m)^[ \t]*#+ ?", "", text)
+
+
+def _asides(code: str) -> list[str]:
+    """The lines of comments, and of strings of several words, too short to be an answer."""
+    short = (remark for remark in _REMARKS.findall(code) if len(remark.split()) < _PARAGRAPH)
+    said = (r for r in short if r.startswith("#") or len(re.findall(r"[^\W\d]{2,}", r)) > 3)
+    return [line.strip() for remark in said for line in remark.strip().splitlines()]
 
 
 def _is_words(source: str) -> bool:
@@ -103,6 +111,7 @@ def _is_reworded(cell: Cell, assignment: Assignment, forms: Forms) -> bool:
 
 
 def new_lines(cell: Cell, forms: Forms) -> str:
-    given = {line.strip() for form in forms[cell.id] for line in form.splitlines()} - {""}
+    """The lines that were not handed out: all of them, in an added cell."""
+    given = {line.strip() for form in forms.get(cell.id, ()) for line in form.splitlines()} - {""}
     lines = (line for line in cell.source.splitlines() if line.strip() not in given)
     return "\n".join(lines).strip()

@@ -3,7 +3,7 @@
 import json
 import warnings
 import zipfile
-from contextlib import redirect_stdout
+from contextlib import nullcontext, redirect_stdout
 from functools import cache
 from io import StringIO
 from pathlib import Path
@@ -14,7 +14,7 @@ from perishlib._classroom import ASSIGNMENTS
 from perishlib._classroom.assignment import Assignment
 from perishlib._classroom.files import Cell
 from perishlib._classroom.kernel import Outcome
-from perishlib._classroom.marking import Marker
+from perishlib._classroom.marking import mark
 from perishlib._classroom.restoring import restore
 from perishlib._classroom.worker import Worker
 from perishlib._cli import main
@@ -107,8 +107,10 @@ def work(name, notebook, student="a"):
 
 
 def marked(name, notebook, student="a"):
-    kernels = InProcess({"__name__": "__main__"}), InProcess()
-    return Marker(assignment(name), *kernels).mark(work(name, notebook, student))
+    def new_student():
+        return nullcontext(InProcess({"__name__": "__main__"}))
+
+    return mark(assignment(name), work(name, notebook, student), new_student, InProcess())
 
 
 def contents(folder):

@@ -180,6 +180,42 @@ def test_an_import_added_to_a_given_cell_is_kept_and_a_changed_number_is_not():
     assert marked("bread", notebook).automatic == 5
 
 
+@each_assignment
+def test_answers_that_were_run_from_the_end_of_the_notebook_count(name):
+    notebook = blank(name)
+    answers = [c for c in solved(name).cells if is_solution(c) and not is_written(c)]
+    notebook.cells += [new_code_cell(each.source) for each in answers]
+    report = marked(name, notebook)
+    assert [e.id for e in report.entries if e.kind == "check" and e.points != e.out_of] == []
+    assert list(report.mishaps) == ["out of order"]
+
+
+@pytest.mark.parametrize("helper", ["def fabs(x): return x", "from math import *"])
+@pytest.mark.parametrize(("formula", "points"), [("stock / rate", 5), ("stock * rate", 3)])
+def test_a_helper_below_its_use_counts_and_mends_no_mistake(helper, formula, points):
+    days = f"def days(stock):\n    return fabs({formula})"
+    notebook = edited(blank("bread"), BREAD_ANSWERS | {"days": days})
+    notebook.cells.append(new_code_cell(helper))
+    assert marked("bread", notebook).automatic == points
+
+
+@pytest.mark.parametrize(
+    ("days", "note"),
+    [
+        ("import math\ndef days(stock): return math.gone(stock)", "AttributeError in days-check"),
+        ("from math import gone\ndef days(stock): return gone(stock)", "ImportError in days"),
+        ("days = eval(open('not handed in.py').read())", "FileNotFoundError in days"),
+        ("def days(stock): return object()", "NotPlainData in days-check"),
+        ("def days(stock): return stock / 0", None),
+        ("from math import gone\ndef days(stock): return stock / rate", None),
+        ("", None),
+    ],
+)
+def test_points_lost_to_code_that_may_run_elsewhere_are_flagged(days, note):
+    report = marked("bread", edited(blank("bread"), BREAD_ANSWERS | {"days": days}))
+    assert report.mishaps == ({"did not run": f"{note} may have cost points."} if note else {})
+
+
 def test_a_correction_is_not_upset_by_the_students_names():
     name = "emergency-order"
     notebook = edited(solved(name), {"shelf": "", "income": "max = float = np = None"})
@@ -232,6 +268,11 @@ def test_a_short_comment_beside_added_code_is_kept_too():
     cell(notebook, "cell-3").source += "\nx = 1  # Is this right?"
     notebook.cells.insert(0, new_code_cell("y = 2  # I was ill."))
     assert work("bread", notebook).other_code == "y = 2  # I was ill.\n\nx = 1  # Is this right?"
+
+
+def test_a_long_string_in_single_quotes_is_text():
+    notebook = edited(blank("bread"), {"week": f"week = 7\nprint('{'It dries. ' * 13}')"})
+    assert "It dries." in work("bread", notebook).other_text
 
 
 @each_assignment

@@ -98,6 +98,21 @@ def test_text_that_no_row_shows_is_in_the_notes(course):
     assert regrade(course)["bread notes"]["007"].endswith(" I was ill.")
 
 
+@pytest.mark.parametrize("remark", ["# It is the starch.", "print('It is the starch.')"])
+def test_a_short_remark_in_a_code_answer_reaches_the_teacher(course, remark):
+    week = f"week = 7\n{remark}"
+    write(course.parent / "in" / "007.ipynb", answered(course, "007", week=week))
+    write(course.parent / "in" / "7.ipynb", answered(course, "7", week=week, why="See my code."))
+    assert "It is the starch." in regrade(course)["bread notes"]["007"]
+    assert "It is the starch." in pd.read_csv(course / "marks.csv").other_text[0]
+
+
+def test_a_magic_that_imports_names_still_does(course):
+    days = "%pylab inline\ndef days(stock): return divide(stock, rate)"
+    write(course.parent / "in" / "007.ipynb", answered(course, "007", days=days))
+    assert regrade(course).points["007"] == "5"
+
+
 def test_a_corrected_check_in_the_courses_source_is_used(course, capsys):
     (course.parent / "in" / "7.ipynb").unlink()
     source = course / "sources" / "bread.ipynb"

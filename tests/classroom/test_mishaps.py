@@ -42,18 +42,22 @@ CODE = {
         "graded (missing package)",
         5,
     ),
-    "needs-package": (f"import no_such\n{RIGHT} * no_such.one", "graded (missing package)", 3),
+    "needs-package": (
+        f"import no_such\n{RIGHT} * no_such.one",
+        "graded (missing package, did not run)",
+        3,
+    ),
     "other-package": (f"import psutil\n{RIGHT}", "graded (other packages)", 5),
     "calls-library": (
         f"from perishlib import InputError as E\n{RIGHT} * bool(E)",
-        "graded (imports perishlib)",
+        "graded (imports perishlib, did not run)",
         3,
     ),
-    "calls-teacher": (f"{RIGHT} * bool(variant)", "graded", 3),
+    "calls-teacher": (f"{RIGHT} * bool(variant)", "graded (did not run)", 3),
     "input": ("def days(stock):\n    return float(input())", "graded (asked for input)", 3),
     "crash": ("import os\nos._exit(1)", "graded (crashed)", 3),
     "exit": (f"{RIGHT}\nexit()", "graded", 5),
-    "syntax": ("def days(stock:", "graded", 3),
+    "syntax": ("def days(stock:", "graded (did not run)", 3),
     "warns": (
         "import sys\ndef days(stock):\n    print('!', file=sys.stderr)\n    return stock / rate",
         "graded",
@@ -152,7 +156,9 @@ def test_the_notes_say_where(book):
     assert notes["edit_parameters"] == "Edited and restored: cell-3."
     assert notes["duplicate_cells"] == "Duplicated: days, days-check, week."
     assert "First in days-check" in notes["loop"]
-    assert notes["needs-package"] == "The grader lacks no_such."
+    assert notes["needs-package"] == (
+        "The grader lacks no_such. ModuleNotFoundError in days may have cost points."
+    )
     assert "not a complete notebook" in notes["cut-short"]
 
 
@@ -171,6 +177,8 @@ def test_an_allowed_package_is_remembered_and_an_installed_one_regrades(
     (tmp_path / "no_such.py").write_text("one = 1")
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    grade(copy, tmp_path / "in")
+    assert "To let it run, add --allow perishlib." in capsys.readouterr().out
     for options in (["--allow", "no_such", "psutil", "perishlib"], []):
         book = grade(copy, tmp_path / "in", *options)
         assert book.loc[students, "status":"points"].to_numpy().tolist() == [["graded", "5"]] * 3

@@ -133,7 +133,9 @@ def test_a_class_goes_from_the_download_to_the_upload(tmp_path, capsys, platform
     assert book["bread total"].tolist() == ["5", "2", ""]
     assert book.status.str.contains("late").tolist() == [False, platform != "github", False]
     assert book.status.str.contains("another's copy").tolist() == [True, True, False]
-    assert "Files" not in capsys.readouterr().out
+    printed = capsys.readouterr()
+    assert "Files" not in printed.out
+    assert "is out of" not in printed.err
     assert [path.read_text("utf-8-sig") for path in course.glob("upload-*")] == [uploaded] * bool(
         uploaded
     )
@@ -217,6 +219,46 @@ def test_a_course_of_format_1_learns_a_platforms_identifiers(tmp_path):
     enrol(tmp_path, "OrgDefinedId,Username,End-of-Line Indicator\n#1,#007,#\n#2,#7,#\n")
     assert list(people(course)) == ["#007", "#7"]
     assert Course.load(course).details.identifiers["#7"] == {"username": ["7"], "number": ["2"]}
+
+
+@pytest.mark.parametrize("is_released", [True, False])
+def test_a_roster_with_the_courses_ids_in_another_column_enrols_nobody_twice(tmp_path, is_released):
+    """The course's ids are the SIS User IDs, and each is also someone else's ID in Canvas."""
+    course = enrol(tmp_path, "id,name\n32,Ann Roe\n33,Bo Dia\n31,Ann Roe")
+    if is_released:
+        (course / "details.json").unlink()
+    for _ in range(2):
+        enrol(tmp_path, ROSTERS["canvas"] + '"Poe, Cy",40,41,cy,B,,\n')
+        known = Course.load(course).details.identifiers
+        assert {id: known[id]["canvas"] for id in known} == {
+            "32": ["31"],
+            "33": ["32"],
+            "31": ["33"],
+            "41": ["40"],
+        }
+
+
+def test_a_new_student_with_an_absent_ones_name_in_another_order_is_pointed_out(tmp_path, capsys):
+    enrol(tmp_path, "id,name\nx,Bo Dia")
+    enrol(tmp_path, "canvas")
+    assert "32 (Día, Bo) is enrolled as a new student, beside x" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("platform", "old", "new"),
+    [
+        ("canvas", "9.00", "100.00"),
+        ("worksheet", "Status,Grade,", "Status,Maximum Grade,"),
+        ("blackboard", "Pts: 9", "Pts: 100"),
+        ("brightspace", "Points:9", "Points:100"),
+    ],
+)
+def test_a_column_that_is_out_of_other_points_is_pointed_out(tmp_path, capsys, platform, old, new):
+    course = enrol(tmp_path, ROSTERS[platform].replace(old, new).replace(",,Yes", ",100.00,Yes"))
+    ids, paths, _ = DOWNLOADS[platform]
+    write(tmp_path / "in" / paths[0], answered(course, ids[0]))
+    grade(course, tmp_path / "in", "--title", "bread=week 3")
+    assert "is out of 100, and bread is out of 9." in capsys.readouterr().err
 
 
 NUMBERS = ["7001", "7002", "7003", "7004", "7005"]

@@ -94,6 +94,31 @@ def test_the_line_that_names_the_student_outlives_the_metadata(course, sort):
     assert list(sort({"Lab/bread(1).ipynb": {"cells": stripped}})[0]) == ["../x"]
 
 
+def test_a_notebook_that_names_nobody_is_known_by_many_numbers_and_not_by_one(
+    course, sort, tmp_path
+):
+    found, (held,) = sort({"Lab/bread.ipynb": anonymous(course, "7")})
+    assert (found, held.endswith("It has the numbers of 7.")) == ({}, True)
+
+    course = make_course(tmp_path, ["a", "b"], "fuzzy-eoq")
+    cells = read(course / "students" / "b" / "fuzzy-eoq.ipynb")["cells"]
+    write(tmp_path / "in" / "x.ipynb", {"cells": [c for c in cells if c["id"] != "student-id"]})
+    found, *_ = matched(tmp_path / "in", course, [assignment("fuzzy-eoq")])
+    assert {id: list(s.mishaps) for (id, _), s in found.items() if s.file} == {"b": ["renamed"]}
+
+
+def test_a_copy_whose_name_only_looks_like_canvass_is_not_given_to_its_author(course, sort):
+    found, (held,) = sort({"Zoë_2026_10_bread.ipynb": answered(course, "1")})
+    assert (found, "It may belong to 1 or Zoë." in held) == ({}, True)
+
+
+def test_colab_keeps_a_cells_id_in_its_metadata(course, sort):
+    cells = answered(course, "7")["cells"]
+    saved = [{**cell, "id": None, "metadata": {"id": cell["id"]}} for cell in cells]
+    read_back = sort({"7.ipynb": {"cells": saved}})[0]["7"].file.cells
+    assert [cell.id for cell in read_back] == [cell["id"] for cell in cells]
+
+
 def test_two_notebooks_that_only_claim_one_student_are_both_held(course, sort):
     found, held = sort(
         {"a.ipynb": answered(course, "7"), "b.ipynb": answered(course, "7", why="?")}
