@@ -42,4 +42,6 @@ def test_todays_order_and_the_worked_solutions(tmp_path):
     assert f"**Order {advice.order_today} today.**" in said
     assert f"{advice.stock_expiring:.1f} of the units now on the shelf" in said
     assert "simulation" in said
+    first = ShelfLife(**DAIRY).replace(stock_by_days_left=None, in_transit=None).solve().order_today
+    assert f"order only {first}:" in said
     assert not re.search(r"\bnan\b", said)
