@@ -51,7 +51,7 @@ def advice(job: Job) -> str:
     tokens = _MARKDOWN.parse(next(map(_markdown, _shown(cells)), ""))
     lines = (token.content for before, token in pairwise(tokens) if before.type == "paragraph_open")
     bare = (re.sub(r"<[^>]*>", "", _MARKDOWN.renderInline(line)) for line in lines)
-    return "\n".join(textwrap.fill(html.unescape(line), 100) for line in bare)
+    return "\n\n".join(textwrap.fill(html.unescape(line), 100) for line in bare)
 
 
 def _is_answer(cell: Any) -> bool:

@@ -134,7 +134,7 @@ class Study:
             for gap, margin in gaps.values()
         )
         return (
-            f"On {self.replay.date.nunique():,} past days the rule {head}. It earned {first} a day "
+            f"Over {self.replay.date.nunique():,} past days the rule {head}. It earned {first} a day "
             f"than baking what sold on the same weekday last week, and {second} than baking the "
             "mean of the last four such days."
         )
