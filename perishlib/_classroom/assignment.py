@@ -67,11 +67,8 @@ class Assignment:
     @cached_property
     def packages(self) -> set[str]:
         """What the given cells and the model answers import."""
-        cells = (c for c in self.solved.cells if is_solution(c) or c.id in self.visible)
-        sources = (
-            self.solutions.get(c.id) or self.visible[c.id] for c in cells if c.id in self.steps
-        )
-        return {name for source in sources for name in packages(source)}
+        sources = self.visible | self.solutions
+        return {name for id in self.steps for name in packages(sources.get(id, ""))}
 
     def forms(self, values: dict[str, Any]) -> dict[str, list[str]]:
         """Each cell's text in the key and the handouts. An answer has only its stub."""

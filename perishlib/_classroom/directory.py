@@ -15,9 +15,7 @@ class Directory:
     def __init__(self, course: Course) -> None:
         self.students = {student.id: student for student in course.students}
         self.kinds = {kind for known in course.details.identifiers.values() for kind in known}
-        self.exact = {s.id: s.id for s in course.students} | {
-            s.folder: s.id for s in course.students
-        }
+        self.exact = {id: id for id in self.students} | {s.folder: s.id for s in course.students}
         self.vocabulary = {word for s in course.students for word in f"{s.id} {s.name}".split()}
         self.spellings: dict[str, set[str]] = defaultdict(set)
         self._by_kind: dict[tuple[str, str], set[str]] = defaultdict(set)
@@ -55,9 +53,8 @@ class Directory:
     def in_part(self, part: str, titles: Iterable[str]) -> tuple[set[str], set[str]]:
         """Those whom a folder's or file's name points to, and those whom it might by chance."""
         if part in self.exact:
-            return self.spellings.get(folded(part), set()) - self._twins(part) | {
-                self.exact[part]
-            }, set()
+            others = self.spellings.get(folded(part), ())  # but not ids that differ only in case
+            return {self.exact[part], *(id for id in others if folded(id) != folded(part))}, set()
         text = " ".join(words(re.sub(r"\(\d+\)", "", part)))  # a browser's count of downloads
         counted = re.search(r" \d\d?$", text)  # as in bread-2, a second copy or a second week
         for title in titles:
@@ -84,10 +81,6 @@ class Directory:
             return set(), weak
         fits = set.intersection(*strong) or set.union(*strong)
         return fits & weak or fits, set()
-
-    def _twins(self, part: str) -> set[str]:
-        """Those whose ids differ from this only in case."""
-        return {id for id in self.spellings.get(folded(part), ()) if folded(id) == folded(part)}
 
 
 def folded(identifier: str) -> str:

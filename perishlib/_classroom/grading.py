@@ -21,7 +21,7 @@ from perishlib._classroom.matching import Matcher, Submission
 from perishlib._classroom.report import Report
 from perishlib._classroom.running import Runner
 from perishlib._classroom.summary import Reports, doubts, failure, row
-from perishlib._classroom.uploads import naming_cells, require_identifiers, write_upload
+from perishlib._classroom.uploads import require_identifiers, upload
 from perishlib._core.errors import InputError, InputWarning, did_you_mean
 from perishlib._runner import cores, workers
 from perishlib._tables.writing import check_destination, check_table, write_table
@@ -65,8 +65,8 @@ def grade(folder: Path, handed_in: Path, out: Path, choices: Choices) -> tuple[s
         if choices.owners or choices.packages or choices.titles:
             course.save_details()
         submissions, held, left_over = matcher.match(assignments, choices.due)
-        if choices.due and not any(submission.time for submission in submissions.values()):
-            message = "--due is not used, as the download does not say when files were handed in."
+        if choices.due and (untimed := sum(not s.time for s in submissions.values() if s.file)):
+            message = f"--due is not used for {untimed} of the files: the download gives no time."
             warnings.warn(message, InputWarning, stacklevel=2)
         with Runner(course, choices.limits, workers(choices.jobs or cores())) as runner:
             reports = _reports(runner, assignments, submissions)
@@ -78,7 +78,7 @@ def grade(folder: Path, handed_in: Path, out: Path, choices: Choices) -> tuple[s
                 marks.apply(report, assignment, student)
         marks.save()
         write_table(pd.DataFrame([row(s, own[s.id]) for s in course.students]), out)
-        uploaded = _upload(course, platform, assignments, reports) if platform else []
+        uploaded = upload(course, platform, assignments, reports) if platform else []
         for student in course.students:
             page = feedback(student, own[student.id])
             write_text(folder / "feedback" / f"{student.folder}.html", page)
@@ -161,25 +161,3 @@ def _reports(
         )
         for key, submission in submissions.items()
     }
-
-
-def _upload(
-    course: Course, platform: str, assignments: Sequence[Assignment], reports: Reports
-) -> list[str]:
-    path = course.path / f"upload-{platform}.csv"
-    totals = {key: report.total for key, report in reports.items() if report.stage == "graded"}
-    known = naming_cells(course, platform)
-    if strangers := sorted({id for id, _ in totals} - known.keys()):
-        message = f"{path} leaves out {', '.join(strangers)}: no roster gave their ids there."
-        warnings.warn(message, InputWarning, stacklevel=2)
-        totals = {key: total for key, total in totals.items() if key[0] in known}
-    if not totals:
-        path.unlink(missing_ok=True)
-        return [f"No total is final yet, so there is no file for {platform.capitalize()}."]
-    begun = [a for a in assignments if any(name == a.name for _, name in totals)]
-    columns = write_upload(path, course, platform, begun, totals)
-    filled = (f"{column!r} (out of {a.points:g})" for column, a in zip(columns, begun, strict=True))
-    return [
-        f"To import into {platform.capitalize()}: {path}, for {', '.join(filled)}. "
-        f"It has the {len(totals)} of {len(begun) * len(course.students)} totals that are final."
-    ]

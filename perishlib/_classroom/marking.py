@@ -166,9 +166,8 @@ class Marker:
                 continue
             if tagged(cell, "key"):
                 outcome = self.examiner.do("show", source=cell.source)
-                lines.append(
-                    outcome.value or f"The key's cell {cell.id} gave nothing." * outcome.failed
-                )
+                failure = f"The key's cell {cell.id} gave nothing."
+                lines.append(failure if outcome.failed else outcome.value)
                 continue
             self.examiner.do("run", source=filled(cell, self.values), space="key", quick=True)
             for name in self.assignment.steps[cell.id].asked if is_solution(cell) else ():

@@ -10,6 +10,7 @@ from perishlib._classroom.course import Course, fingerprint
 from perishlib._classroom.directory import Directory, words
 from perishlib._classroom.files import File
 from perishlib._classroom.owners import Clue, Evidence, Verdict
+from perishlib._classroom.platforms import Sender
 from perishlib._core.errors import InputError
 
 NOBODY = "nobody"
@@ -163,13 +164,14 @@ class Matcher:
             answered = {
                 c.id for c in file.cells if c.source != assignment.stubs.get(c.id, c.source)
             }
-            time = (senders[file].time if file in senders else None) or datetime.min
-            return not file.problem, clue, time, not is_copy(file), len(answered), file.modified
+            sender = senders.get(file, Sender("", ""))
+            time, newness = sender.time or datetime.min, (sender.serial, file.modified)
+            return not file.problem, clue, time, not is_copy(file), len(answered), newness
 
         if not (ranked := sorted(own, key=merit, reverse=True)):
             return Submission()
         clue, file = ranked[0]
-        sender, mishaps = senders.get(file), {}
+        sender, mishaps = senders.get(file, Sender("", "")), {}
         if others := [f for _, f in ranked[1:] if f.cells or f.path.suffix == ".ipynb"]:
             more = f" and {len(others) - 1} more" if others[1:] else ""
             mishaps["several files"] = f"{file.path} was taken, not {others[0].path}{more}."
@@ -180,17 +182,13 @@ class Matcher:
             mishaps["renamed"] = f"{file.path} was taken as {assignment.name}."
         if is_copy(file):
             mishaps["another's copy"] = f"It was handed out to {_claims(file, but=id)}."
-        if sender and sender.time and due and sender.time.replace(second=0) > due:
+        if sender.time and due and sender.time.replace(second=0) > due:
             mishaps["late"] = f"It came {_span(sender.time, due)} after the deadline."
-        elif sender and sender.late:
+        elif sender.late:
             mishaps["late"] = "Canvas marks it as late."
-        elif (
-            sender
-            and sender.kind == "participant"
-            and sender.identifier in self.course.details.late
-        ):
+        elif sender.kind == "participant" and sender.identifier in self.course.details.late:
             mishaps["late"] = f"Moodle says: {self.course.details.late[sender.identifier]}."
-        return Submission(file, mishaps, sender.time if sender else None)
+        return Submission(file, mishaps, sender.time)
 
 
 def _assignment(file: File, assignments: Sequence[Assignment]) -> Assignment | None:

@@ -89,7 +89,7 @@ class Evidence:
     def _by_path(self, file: File, strong: list[tuple[set[str], Clue]], weak: set[str]) -> Verdict:
         claimed = self.claimed[file]
         if not strong:
-            if len(claimed) == 1 and claimed <= weak:
+            if len(claimed) == 1 and claimed == weak:
                 return Verdict(Clue.FILE, claimed)
             return _by_claim(claimed, weak, "nothing in it or its path names a student")
         outermost, clue = strong[0]
@@ -141,7 +141,7 @@ class Evidence:
 
 
 def _by_claim(claimed: set[str], hinted: set[str], otherwise: str) -> Verdict:
-    if len(claimed) == 1 and claimed <= (hinted or claimed):
+    if len(claimed) == 1 and claimed == (hinted or claimed):
         return Verdict(Clue.INSIDE, claimed)
     if claimed:
         return Verdict(Clue.NONE, claimed | hinted, "the ids in it and its path disagree")

@@ -14,8 +14,8 @@ import yaml
 from perishlib._classroom.directory import Directory
 from perishlib._classroom.files import GRADESCOPE_LIST, File
 
-# The numbers that are not captured belong to the file or the assignment, and to no student.
-_CANVAS = re.compile(r"(\w*?)_(late_)?(\d+)_(?:\d+_.+|text\.html|link\.html)", re.IGNORECASE)
+# Canvas's second number is the file's, and Brightspace's the assignment's. Neither is a student's.
+_CANVAS = re.compile(r"(\w*?)_(late_)?(\d+)_(?:(\d+)_.+|text\.html|link\.html)", re.IGNORECASE)
 _MOODLE = re.compile(r"(.+?)_(\d+)_assignsubmission_.*")
 _BLACKBOARD = re.compile(r"(.+?)_attempt_(\d{4}(?:-\d\d){5})(?:_.*|\.txt)")
 _BRIGHTSPACE = re.compile(r"(\d+)-\d+ - (.+?) - (.*)")
@@ -33,6 +33,7 @@ class Sender:
     number: str = ""  # may or may not be an id that the roster has
     late: bool = False
     time: datetime | None = None
+    serial: int = 0  # higher for a later upload
     depth: int = 0  # of the part of the path that says all this
 
 
@@ -59,8 +60,9 @@ def senders(files: Sequence[File], directory: Directory) -> dict[File, Sender]:
 
 def _canvas(part: str) -> Sender | None:
     if match := _CANVAS.fullmatch(part):
-        name, late, user = match.groups()
-        return Sender("Canvas", f"{name} {user}", name, "canvas", user, user, bool(late))
+        name, late, user, serial = match.groups("")
+        sender = Sender("Canvas", f"{name} {user}", name, "canvas", user, user)
+        return replace(sender, late=bool(late) or name == "LATE", serial=int(serial[:18] or 0))
     return None
 
 

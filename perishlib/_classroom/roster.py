@@ -175,15 +175,13 @@ def _with_the_courses_ids(course: Course, rows: list[Row], id_column: str) -> st
 
 def _students(course: Course, rows: list[Row], by_id: bool) -> list[Student]:
     """Each row's student. A roster with other ids is joined by the identifiers that it shares."""
-    enrolled = {s.id.removeprefix("#"): s for s in course.students} | {
-        s.id: s for s in course.students
-    }
+    old = {student.id: student for student in course.students}
+    enrolled = {id.removeprefix("#"): student for id, student in old.items()} | old
     holders = defaultdict(set)
     for id, known in course.details.identifiers.items():
         for pair in ((kind, value.casefold()) for kind in known for value in known[kind]):
             holders[pair].add(id)
     taken, students = {s.folder.casefold() for s in course.students}, []
-    old = {student.id: student for student in course.students}
     for row in rows:
         shared = {id for kind, value in row.identifiers for id in holders[kind, value.casefold()]}
         if by_id or not (shared or row.id in course.details.identifiers):

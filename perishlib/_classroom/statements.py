@@ -1,14 +1,16 @@
 """Read a cell's code without running it."""
 
 import ast
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 from contextlib import suppress
+from functools import lru_cache
 
 _DEFINITIONS = ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef
 _SCOPES = ast.Lambda | ast.ListComp | ast.SetComp | ast.DictComp | ast.GeneratorExp
 
 
-def statements(source: str) -> list[ast.stmt]:
+@lru_cache(256)  # the same cells run for every check and student
+def statements(source: str) -> Sequence[ast.stmt]:
     """With IPython's syntax turned into Python, and each module imported by itself."""
     try:
         body = ast.parse(source, "<cell>").body
@@ -27,7 +29,7 @@ def statements(source: str) -> list[ast.stmt]:
     ]
 
 
-def readable(source: str) -> list[ast.stmt]:
+def readable(source: str) -> Sequence[ast.stmt]:
     """The statements, or none if the source is not code."""
     with suppress(Exception):  # the parser and IPython raise many kinds
         return statements(source)

@@ -11,6 +11,7 @@ import pandas as pd
 
 from perishlib._classroom.assignment import Assignment
 from perishlib._classroom.course import Course, Student, write_text
+from perishlib._classroom.summary import Reports
 from perishlib._core.errors import InputError, InputWarning
 from perishlib._tables.cells import as_text, guard
 from perishlib._tables.headers import key
@@ -19,12 +20,17 @@ from perishlib._tables.writing import write_table
 # The columns that name a student, and the kind of identifier to take if the roster lacked one.
 _COLUMNS = {
     "canvas": {
-        **{"Student": "name", "ID": "canvas", "SIS User ID": "number"},
-        **{"SIS Login ID": "username", "Section": ""},
+        "Student": "name",
+        "ID": "canvas",
+        "SIS User ID": "number",
+        "SIS Login ID": "username",
+        "Section": "",
     },
     "moodle": {
-        **{"Identifier": "participant", "ID number": "number"},
-        **{"Username": "username", "Email address": "email"},
+        "Identifier": "participant",
+        "ID number": "number",
+        "Username": "username",
+        "Email address": "email",
     },
     "blackboard": {"Username": "username"},
     "brightspace": {"OrgDefinedId": "number", "Username": "username"},
@@ -34,14 +40,14 @@ _SUFFIX = re.compile(r" \(\d+\)$| \[.*\] *\|\d+$| *\|\d+$| Points Grade( <.*>)?$
 
 
 def require_identifiers(course: Course, platform: str) -> None:
-    if not naming_cells(course, platform):
+    if not _naming_cells(course, platform):
         raise InputError(
             f"The course has no identifiers that {platform.capitalize()} knows. "
             "Run 'perishlib assign' again with the roster that it exports."
         )
 
 
-def naming_cells(course: Course, platform: str) -> dict[str, dict[str, str]]:
+def _naming_cells(course: Course, platform: str) -> dict[str, dict[str, str]]:
     """The cells that say who a student is, by id, for those whom the platform could know."""
     rows = {student.id: _cells(course, student, platform) for student in course.students}
     filled = [header for header in _COLUMNS[platform] if any(r[header] for r in rows.values())]
@@ -64,7 +70,30 @@ def _cells(course: Course, student: Student, platform: str) -> dict[str, str]:
     }
 
 
-def write_upload(
+def upload(
+    course: Course, platform: str, assignments: Sequence[Assignment], reports: Reports
+) -> list[str]:
+    """Write the totals that are final, and say so."""
+    path = course.path / f"upload-{platform}.csv"
+    totals = {key: report.total for key, report in reports.items() if report.stage == "graded"}
+    known = _naming_cells(course, platform)
+    if strangers := sorted({id for id, _ in totals} - known.keys()):
+        message = f"{path} leaves out {', '.join(strangers)}: no roster gave their ids there."
+        warnings.warn(message, InputWarning, stacklevel=2)
+        totals = {key: total for key, total in totals.items() if key[0] in known}
+    if not totals:
+        path.unlink(missing_ok=True)
+        return [f"No total is final yet, so there is no file for {platform.capitalize()}."]
+    begun = [a for a in assignments if any(name == a.name for _, name in totals)]
+    columns = _write(path, course, platform, begun, totals)
+    filled = (f"{column!r} (out of {a.points:g})" for column, a in zip(columns, begun, strict=True))
+    return [
+        f"To import into {platform.capitalize()}: {path}, for {', '.join(filled)}. "
+        f"It has the {len(totals)} of {len(begun) * len(course.students)} totals that are final."
+    ]
+
+
+def _write(
     path: Path,
     course: Course,
     platform: str,
@@ -72,7 +101,7 @@ def write_upload(
     totals: Mapping[tuple[str, str], float],
 ) -> list[str]:
     """A row for each student who has a total, by id and assignment. Gives the totals' headers."""
-    cells = naming_cells(course, platform)
+    cells = _naming_cells(course, platform)
     headers = {assignment: _header(course, platform, assignment) for assignment in assignments}
     columns = [*next(iter(cells.values())), *headers.values()]
     always, rows = dict[str, str](), list[dict[str, Any]]()

@@ -126,7 +126,7 @@ class Worker:
         return {"value": {"function": name} if callable(value) else encode(value)}
 
     def _evaluate(self, source: str, names: dict[str, Any]) -> Any:
-        body = statements(source)
+        body = list(statements(source))
         last = body.pop() if body and isinstance(body[-1], ast.Expr) else None
         exec(compile(ast.Module(body, []), "<cell>", "exec"), names)
         if isinstance(last, ast.Expr):

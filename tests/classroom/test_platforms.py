@@ -183,6 +183,19 @@ def test_the_latest_attempt_counts_and_an_unfinished_total_is_not_uploaded(tmp_p
     assert (course / "upload-brightspace.csv").read_text().splitlines()[1:] == ["031,aroe,2,#"]
 
 
+def test_of_two_canvas_files_as_full_as_each_other_the_later_upload_counts(tmp_path, capsys):
+    course = enrol(tmp_path, "canvas")
+    files = {
+        "a/roeann_31_900_bread.ipynb": answered(course, "31", week="week = 0"),
+        "b/roeann_LATE_31_1000_bread-1.ipynb": answered(course, "31"),
+        "LATE_32_901_bread.ipynb": answered(course, "32"),
+    }
+    book = grade(course, archive(tmp_path / "in.zip", files), "--due", "2026-10-09")
+    assert book.status.tolist()[:2] == ["graded (several files, late)", "graded (late)"]
+    assert book.points["31"] == "5"
+    assert "--due is not used for 2 of the files" in capsys.readouterr().err
+
+
 def test_rows_that_are_not_students_are_skipped_and_named(tmp_path, capsys):
     assert list(people(enrol(tmp_path, "google")).values()) == ["Ann Roe", "Bo Día", "Ann Roe"]
     assert "2 (Date), 3 (Points), 4 (Class average)" in capsys.readouterr().err
@@ -268,6 +281,7 @@ PATHS = {
     "username": "Lab_{other}_u{user}_attempt_2026-10-05-14-03-1{n}_bread.ipynb",
     "brightspace": "{user}-{other} - {first} {last} - Oct 9, 2026 92{n} PM/bread.ipynb",
     "github": "all/lab-u{user}/{other}.ipynb",
+    "anonymous": "{id}_{other}_bread.ipynb",
     "folders": "{id}/{other}.ipynb",
 }
 
@@ -287,7 +301,7 @@ def test_no_mix_of_colliding_ids_namesakes_and_copies_gives_anyone_anothers_work
         )
         user = NUMBERS[(n + shift) % count]
         course.students.append(Student(id, f"{first} {last}", id))
-        if is_export and kind not in ("brightspace", "folders"):
+        if is_export and kind not in ("brightspace", "anonymous", "folders"):
             course.details.identifiers[id] = {kind: [f"u{user}" if "u{" in PATHS[kind] else user]}
         for attempt in range(data.draw(st.integers(0, 2))):
             other = data.draw(st.sampled_from(NUMBERS))
