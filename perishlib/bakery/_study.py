@@ -134,9 +134,9 @@ class Study:
             for gap, margin in gaps.values()
         )
         return (
-            f"Over {self.replay.date.nunique():,} past days the rule {head}. It earned {first} a day "
-            f"than baking what sold on the same weekday last week, and {second} than baking the "
-            "mean of the last four such days."
+            f"Over {self.replay.date.nunique():,} past days the rule {head}. It earned {first} a "
+            f"day than baking what sold on the same weekday last week, and {second} than baking "
+            "the mean of the last four such days."
         )
 
     def card(self) -> "Figure":
