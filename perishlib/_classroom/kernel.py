@@ -8,6 +8,7 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from dataclasses import asdict, dataclass
+from math import inf
 from queue import Empty, SimpleQueue
 from tempfile import TemporaryDirectory
 from threading import Event, Thread
@@ -117,8 +118,8 @@ class Kernel:
         self._stops, self._end = 0, monotonic() + _IN_ALL * self._limits.seconds
 
     def _allow(self, seconds: float) -> None:
-        self._spent = self._usage()[0] + seconds
-        self._patience = _WAITING * seconds
+        """Processor time counts from the first glance, as most requests end before it."""
+        self._seconds, self._spent, self._patience = seconds, inf, _WAITING * seconds
 
     def _start(self) -> None:
         self._process = psutil.Popen(
@@ -167,6 +168,7 @@ class Kernel:
             if (waited := monotonic() - looked) >= _GLANCE:
                 looked, self._patience = looked + waited, self._patience - waited
                 seconds, megabytes = self._usage()
+                self._spent = min(self._spent, seconds + self._seconds)
                 if megabytes > self._limits.megabytes:
                     return self._stop("out of memory")
                 if seconds > self._spent or self._patience < 0:
