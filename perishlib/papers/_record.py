@@ -45,7 +45,7 @@ def rounding_bound(function: Callable[..., Any], *printed: str) -> Any:
 
     This is the only source of a `slack`, in every paper.
 
-    >>> round(rounding_bound(lambda a, b: a * b, "2.0", "30"), 3)
+    >>> round(float(rounding_bound(lambda a, b: a * b, "2.0", "30")), 3)
     2.525
     """
     centre = function(*map(float, printed))
