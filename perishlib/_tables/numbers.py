@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -49,15 +50,18 @@ def to_parameter(
     values, reasons = to_numbers(cells, mark)
     signed = np.zeros(len(cells), dtype=bool)
     if cells.dtype == object and (in_percent or not parameter.takes_percent):
-        signed = np.fromiter(map(_is_percentage, cells), bool, len(cells))
+        signed = _percentages(cells)
     if not parameter.takes_percent:
         reasons = dict.fromkeys(np.flatnonzero(signed).tolist(), not_a_share(parameter)) | reasons
         return np.where(signed, np.nan, values), reasons
     return (np.where(signed, values, values / 100) if in_percent else values), reasons
 
 
-def _is_percentage(cell: Any) -> bool:
-    return isinstance(cell, str | Formatted) and "%" in as_text(cell)
+def _percentages(cells: Array) -> Array:
+    with suppress(TypeError):  # most columns are all text, with no such sign
+        if "%" not in "".join(cells):
+            return np.zeros(len(cells), dtype=bool)
+    return np.array([isinstance(c, str | Formatted) and "%" in as_text(c) for c in cells], bool)
 
 
 def _typed(cell: Any) -> float | str:

@@ -103,6 +103,9 @@ class _Seen(dict[str, str]):
         self.names: set[str] = set()  # the texts so far that are among the words
 
     def __missing__(self, raw: str) -> str:
+        if raw[:1].isdigit() and raw[-1].isdigit():  # the usual case, with nothing to clean
+            self[raw] = raw
+            return raw
         self[raw] = text = cleaned(raw)
         if not text[:1].isdigit() and key(text) in self._words:
             self.names.add(text)
