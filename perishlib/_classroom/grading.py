@@ -1,6 +1,5 @@
 """Grade a class: the gradebook, the marks file, the file to upload and a feedback page each."""
 
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -22,7 +21,7 @@ from perishlib._classroom.report import Report
 from perishlib._classroom.running import Runner
 from perishlib._classroom.summary import Reports, doubts, failure, row
 from perishlib._classroom.uploads import require_identifiers, upload
-from perishlib._core.errors import InputError, InputWarning, did_you_mean
+from perishlib._core.errors import InputError, did_you_mean, warn
 from perishlib._runner import cores, workers
 from perishlib._tables.writing import check_destination, check_table, write_table
 
@@ -67,7 +66,7 @@ def grade(folder: Path, handed_in: Path, out: Path, choices: Choices) -> tuple[s
         submissions, held, left_over = matcher.match(assignments, choices.due)
         if choices.due and (untimed := sum(not s.time for s in submissions.values() if s.file)):
             message = f"--due is not used for {untimed} of the files: the download gives no time."
-            warnings.warn(message, InputWarning, stacklevel=2)
+            warn(message)
         with Runner(course, choices.limits, workers(choices.jobs or cores())) as runner:
             reports = _reports(runner, assignments, submissions)
 

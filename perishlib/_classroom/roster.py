@@ -1,14 +1,13 @@
 """Read a class list, as a teacher types it or a platform exports it, into a course."""
 
 import re
-import warnings
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from perishlib._classroom.course import Course, Student, composed, fingerprint, is_plain
 from perishlib._classroom.directory import words
-from perishlib._core.errors import InputError, InputWarning
+from perishlib._core.errors import InputError, warn
 from perishlib._tables.headers import key
 from perishlib._tables.problems import RowErrors
 from perishlib._tables.reading import read_table
@@ -157,7 +156,7 @@ def _rows(table: Table, id_column: str, platform: str) -> list[Row]:
         raise InputError(f"{table.path} lists no student.")
     if skipped:
         message = f"These rows of {table.path} are not students: {', '.join(skipped)}."
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(message)
     return list(rows.values())
 
 
@@ -203,7 +202,7 @@ def _students(course: Course, rows: list[Row], by_id: bool) -> list[Student]:
     for new in students:
         if new.id not in old and (namesake := absent.get(frozenset(words(new.name)))):
             message = f"{new} is enrolled as a new student, beside {namesake}."
-            warnings.warn(message, InputWarning, stacklevel=2)
+            warn(message)
     return students
 
 

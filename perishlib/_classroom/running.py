@@ -25,7 +25,7 @@ from perishlib._classroom.report import Entry, Report, shown
 from perishlib._classroom.restoring import Work, restore
 from perishlib._classroom.script import is_written
 from perishlib._classroom.statements import packages
-from perishlib._core.errors import InputWarning
+from perishlib._core.errors import warn
 
 _METHOD = 3  # raise it when grading changes, so that no earlier result is reused
 _USUAL = {"numpy", "scipy", "pandas", "matplotlib", "IPython", "ipywidgets", "google"}  # Colab's
@@ -119,7 +119,7 @@ class Runner(ExitStack):
             source = self.course.source(trial.assignment.name)
             for ids, remark in ((failing, _KEY_FAILS), (trial.inside, _INSIDE)):
                 if ids:
-                    warnings.warn(remark.format(source, ", ".join(ids)), InputWarning, stacklevel=2)
+                    warn(remark.format(source, ", ".join(ids)))
         return {trial.assignment: list(trial.inside) for trial in trials}
 
     def _run_all(self, jobs: Sequence[Job], label: str) -> list[Report]:

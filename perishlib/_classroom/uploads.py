@@ -2,7 +2,6 @@
 
 import csv
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,7 @@ import pandas as pd
 from perishlib._classroom.assignment import Assignment
 from perishlib._classroom.course import Course, Student, write_text
 from perishlib._classroom.summary import Reports
-from perishlib._core.errors import InputError, InputWarning
+from perishlib._core.errors import InputError, warn
 from perishlib._tables.cells import as_text, guard
 from perishlib._tables.headers import key
 from perishlib._tables.writing import write_table
@@ -79,7 +78,7 @@ def upload(
     known = _naming_cells(course, platform)
     if strangers := sorted({id for id, _ in totals} - known.keys()):
         message = f"{path} leaves out {', '.join(strangers)}: no roster gave their ids there."
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(message)
         totals = {key: total for key, total in totals.items() if key[0] in known}
     if not totals:
         path.unlink(missing_ok=True)
@@ -121,7 +120,7 @@ def _write(
                 f"The roster's {header!r} is out of {most:g}, and {assignment.name} is out of "
                 f"{assignment.points:g}. Change the platform's maximum before you import {path}."
             )
-            warnings.warn(message, InputWarning, stacklevel=2)
+            warn(message)
     for id, naming in cells.items():
         if grades := {headers[a]: totals[id, a.name] for a in headers if (id, a.name) in totals}:
             rows.append(naming | grades | always)

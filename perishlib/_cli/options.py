@@ -30,15 +30,21 @@ def add_scenario_options(
             parser.exit()
 
     parser.add_argument("-h", "--help", action=Help, nargs=0, help="show this help")
-    parser.add_argument(
-        "--set",
-        action="extend",
-        nargs="+",
-        default=[],
-        metavar="name=value",
-        help="a parameter's value, for every row if there is a table",
-    )
+    add_set_option(parser, "for every row if there is a table")
     add_table_options(parser)
+
+
+def add_set_option(parser: argparse.ArgumentParser, scope: str) -> None:
+    meaning = f"a parameter's value, {scope}"
+    parser.add_argument(
+        "--set", action="extend", nargs="+", default=[], metavar="name=value", help=meaning
+    )
+
+
+def add_out_folder(parser: argparse.ArgumentParser, default: str) -> None:
+    parser.add_argument(
+        "--out", type=user_path, default=Path(default), metavar="DIR", help=f"default: {default}"
+    )
 
 
 def add_table_options(parser: argparse.ArgumentParser) -> None:

@@ -1,10 +1,17 @@
 """perishlib plan"""
 
 import argparse
-from pathlib import Path
 from typing import Any
 
-from perishlib._cli.options import add_table_options, describe, selection, settings, user_path
+from perishlib._cli.options import (
+    add_out_folder,
+    add_set_option,
+    add_table_options,
+    describe,
+    selection,
+    settings,
+    user_path,
+)
 from perishlib._core.errors import InputError
 
 
@@ -33,21 +40,8 @@ def register(commands: Any) -> None:
         metavar="FILE",
         help="a row per item, with 'item' and any parameters from price to on_hand",
     )
-    parser.add_argument(
-        "--set",
-        action="extend",
-        nargs="+",
-        default=[],
-        metavar="name=value",
-        help="a parameter's value, for every item that has none of its own",
-    )
-    parser.add_argument(
-        "--out",
-        type=user_path,
-        default=Path("results/plan"),
-        metavar="DIR",
-        help="default: results/plan",
-    )
+    add_set_option(parser, "for every item that has none of its own")
+    add_out_folder(parser, "results/plan")
     add_table_options(parser)
     parser.set_defaults(handler=plan)
 

@@ -3,10 +3,9 @@
 import argparse
 import sys
 import textwrap
-from pathlib import Path
 from typing import Any
 
-from perishlib._cli.options import user_path
+from perishlib._cli.options import add_out_folder
 from perishlib._core.errors import known
 from perishlib._runner.catalog import NOTEBOOKS
 from perishlib.papers._catalog import find_paper, paper_names
@@ -18,9 +17,7 @@ def register(commands: Any) -> None:
     parser.add_argument(
         "names", metavar="NAME", nargs="*", help=f"default: {', '.join(paper_names())}"
     )
-    parser.add_argument(
-        "--out", type=user_path, default=Path("results"), metavar="DIR", help="default: results"
-    )
+    add_out_folder(parser, "results")
     parser.set_defaults(handler=reproduce)
 
 

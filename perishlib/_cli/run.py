@@ -5,7 +5,14 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from perishlib._cli.options import add_scenario_options, preview, selection, settings, user_path
+from perishlib._cli.options import (
+    add_out_folder,
+    add_scenario_options,
+    preview,
+    selection,
+    settings,
+    user_path,
+)
 from perishlib._core.errors import InputError, known, warn
 from perishlib._runner.catalog import NOTEBOOKS, notebook_inputs, notebook_names
 from perishlib.models._catalog import model_names
@@ -24,13 +31,7 @@ def register(commands: Any) -> None:
     parser.add_argument(
         "--scenarios", type=user_path, metavar="FILE", help="a table: a notebook per row"
     )
-    parser.add_argument(
-        "--out",
-        type=user_path,
-        default=Path("results/runs"),
-        metavar="DIR",
-        help="default: results/runs",
-    )
+    add_out_folder(parser, "results/runs")
     parser.set_defaults(handler=run)
 
 

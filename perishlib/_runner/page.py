@@ -108,7 +108,9 @@ def borrowed(job: Job, scenario: Inputs) -> list[str]:
 def _inputs(job: Job, scenario: Inputs) -> str:
     rows = []
     for name, parameter in scenario._parameters().items():
-        if (value := getattr(scenario, name)) is not None:
+        value = getattr(scenario, name)
+        if value is not None or name in job.parameters:
+            value = (parameter.if_absent or "none") if value is None else value
             shown = number(value, 10) if isinstance(value, int | float) else escape(str(value))
             shown = f"**{shown}**" if name in job.parameters else shown
             rows.append((f"{parameter.meaning}<br>`{name}`", shown, parameter.unit))

@@ -1,13 +1,12 @@
 """The inputs, results and limits of `ShelfLife`."""
 
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from perishlib._core.errors import InputError, InputWarning
+from perishlib._core.errors import InputError, warn
 from perishlib._core.inputs import Rule, common_shape, validated
 from perishlib._core.model import OUT_OF_RANGE, Figures, Model, Note
 from perishlib._core.parameters import Parameter, Values, choice, number, text
@@ -121,7 +120,7 @@ class ShelfLife(Model):
         if policy and policy.converged and not capped:
             return policy
         solution = _solving.solve(self._shop())
-        warnings.warn(_results.SHORT_OF_EXACT[solution.method], InputWarning, stacklevel=2)
+        warn(_results.SHORT_OF_EXACT[solution.method])
         return solution.best.rule
 
     def simple_rule(
