@@ -4,7 +4,7 @@ import json
 import sys
 import warnings
 from collections.abc import Collection, Sequence
-from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from dataclasses import asdict, astuple, dataclass, field
 from functools import partial
@@ -12,8 +12,6 @@ from importlib.util import find_spec
 from pathlib import Path
 from textwrap import shorten
 from threading import Event, local
-
-from tqdm import tqdm
 
 from perishlib._classroom import Limits
 from perishlib._classroom.assignment import Assignment
@@ -26,6 +24,7 @@ from perishlib._classroom.restoring import Work, restore
 from perishlib._classroom.script import is_written
 from perishlib._classroom.statements import packages
 from perishlib._core.errors import warn
+from perishlib._runner.waiting import results
 
 _METHOD = 3  # raise it when grading changes, so that no earlier result is reused
 _USUAL = {"numpy", "scipy", "pandas", "matplotlib", "IPython", "ipywidgets", "google"}  # Colab's
@@ -124,12 +123,7 @@ class Runner(ExitStack):
 
     def _run_all(self, jobs: Sequence[Job], label: str) -> list[Report]:
         futures = [self._pool.submit(self._report, job) for job in jobs]
-        with tqdm(desc=label, total=len(jobs), unit="notebook", disable=None, leave=False) as bar:
-            pending = set(futures)
-            while pending:  # with no time limit, Windows would not notice Ctrl-C
-                done, pending = wait(pending, 0.2, FIRST_COMPLETED)
-                bar.update(len(done))
-        return [future.result() for future in futures]
+        return results(futures, label, disable=None, leave=False)
 
     def _report(self, job: Job) -> Report:
         hidden = "" if job.inside or "perishlib" in self._allowed(job.assignment) else "perishlib"

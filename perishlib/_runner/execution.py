@@ -4,7 +4,7 @@ import json
 import logging
 import tempfile
 from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,11 +12,11 @@ from typing import Any
 
 import nbformat
 import papermill
-from tqdm import tqdm
 
 from perishlib._core.errors import InputError
 from perishlib._runner import cores, workers
 from perishlib._runner.kernels import Kernels
+from perishlib._runner.waiting import results
 from perishlib._tables.writing import check_destination, replacing
 
 CELL_SECONDS = 900
@@ -54,11 +54,7 @@ def execute_all(jobs: Sequence[Job]) -> list[str]:
     kernels, pool = Kernels(), ThreadPoolExecutor(workers(min(cores(), 8)))
     try:
         futures = [pool.submit(_execute, job, kernels) for job in jobs]
-        with tqdm(total=len(jobs), desc="Executing", unit="notebook", mininterval=0) as progress:
-            while progress.n < len(jobs):  # on Windows, Ctrl-C cannot end an untimed wait
-                if news := len(wait(futures, timeout=0.2).done) - progress.n:
-                    progress.update(news)
-        return [future.result() for future in futures]
+        return results(futures, "Executing", mininterval=0)
     finally:
         while True:
             with suppress(KeyboardInterrupt):  # a second Ctrl-C must not stop the tidying up
