@@ -74,6 +74,15 @@ def user_path(text: str) -> Path:
     return expanded(text)
 
 
+def is_same_file(output: Path, source: Path) -> bool:
+    return output.exists() and source.exists() and output.samefile(source)
+
+
+def ends_with_file(words: list[str]) -> bool:
+    """Whether --set has swallowed the name of a file that followed it."""
+    return bool(words) and "=" not in words[-1] and user_path(words[-1]).exists()
+
+
 def settings(words: list[str]) -> dict[str, Any]:
     from perishlib._runner.parameters import once_each
 

@@ -8,6 +8,8 @@ from perishlib._cli.options import (
     add_set_option,
     add_table_options,
     describe,
+    ends_with_file,
+    is_same_file,
     selection,
     settings,
     user_path,
@@ -53,12 +55,12 @@ def plan(options: argparse.Namespace) -> None:
     from perishlib.planning._planner import make_plan
 
     sales, words = options.sales, options.set
-    while words and "=" not in words[-1] and user_path(words[-1]).exists():
-        sales.append(user_path(words.pop()))  # --set swallowed it
+    while ends_with_file(words):
+        sales.append(user_path(words.pop()))
     given = Settings(**convert(Settings, settings(words)))
     for path in destinations(options.out):
         for source in filter(None, [*sales, options.items]):
-            if path.exists() and source.exists() and path.samefile(source):
+            if is_same_file(path, source):
                 raise InputError(f"The plan would replace {source}. Choose another --out.")
 
     week = make_plan(sales or None, options.items, given, selection(options))

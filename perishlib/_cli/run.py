@@ -8,6 +8,7 @@ from typing import Any
 from perishlib._cli.options import (
     add_out_folder,
     add_scenario_options,
+    is_same_file,
     preview,
     selection,
     settings,
@@ -74,7 +75,7 @@ def _run_table(source: Path, values: dict[str, Any], options: argparse.Namespace
     inputs, target = notebook_inputs(source.stem), options.out / "summary.csv"
     file, chosen = options.scenarios, selection(options)
     scenarios = read_scenarios(inputs, file, values, chosen, complete=False, check_rows=require_few)
-    if target.exists() and target.samefile(file):
+    if is_same_file(target, file):
         raise InputError(f"The summary would replace {file}. Choose another --out.")
     check_destination(target)
     summary = run_table(source, options.out, scenarios)

@@ -8,7 +8,15 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from perishlib._cli.options import add_scenario_options, preview, selection, settings, user_path
+from perishlib._cli.options import (
+    add_scenario_options,
+    ends_with_file,
+    is_same_file,
+    preview,
+    selection,
+    settings,
+    user_path,
+)
 from perishlib._core.errors import InputError
 from perishlib.models._catalog import find_model, model_names
 
@@ -81,8 +89,8 @@ def _read(model: "type[Model]", options: argparse.Namespace) -> "Scenarios":
     from perishlib._tables.writing import check_table, require_room
 
     file, words, out, chosen = options.file, options.set, options.out, selection(options)
-    if file is None and words and "=" not in words[-1] and user_path(words[-1]).exists():
-        *words, file = words  # --set swallowed it
+    if file is None and ends_with_file(words):
+        *words, file = words
     if out:
         check_table(out)
     if file is None:
@@ -90,7 +98,7 @@ def _read(model: "type[Model]", options: argparse.Namespace) -> "Scenarios":
             raise InputError(f"--{next(iter(given)).rstrip('s')} needs a table to read.")
         return read_scenarios(model, pd.DataFrame(index=[0]), settings(words))
     file = user_path(file)
-    if out and out.exists() and file.exists() and out.samefile(file):
+    if out and is_same_file(out, file):
         raise InputError(f"--out {out} would replace the input. Choose another name.")
     check_rows = require_room if out and out.suffix.lower() == ".xlsx" else None
     return read_scenarios(model, file, settings(words), chosen, check_rows=check_rows)
