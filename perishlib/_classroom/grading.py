@@ -43,7 +43,7 @@ class Choices:
 
 def grade(folder: Path, handed_in: Path, out: Path, choices: Choices) -> tuple[str, str]:
     """Write them all. Gives a summary, and what has gone wrong if the result is of no use."""
-    Course.load(folder)
+    Course.load(folder)  # refuse what is no course before locking it
     with exclusively(folder):
         course = Course.load(folder)
         _check_paths(course, handed_in, out)

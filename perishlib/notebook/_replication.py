@@ -45,9 +45,9 @@ def beside(
 
     def cell(label: str, row: str, name: str) -> str:
         digits = printed.get((row, name))
-        if label == "printed" or not has(label, name):
-            return digits if digits and label == "printed" else "–"
-        return _against(digits, computed[label].at[row, name])
+        if label == "printed":
+            return digits or "–"
+        return _against(digits, computed[label].at[row, name]) if has(label, name) else "–"
 
     if stacked:
         header = [" ", " ", *first]

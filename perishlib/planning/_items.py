@@ -122,7 +122,8 @@ def _matched(sales: Sales, table: pd.DataFrame, notes: list[str]) -> pd.DataFram
         rows.get(item_key(item), rows.get(item_key(product.get(item, item))))
         for item in sales.daily
     ]
-    if unmatched := [name for name in table.index if name not in set(chosen)]:
+    used = set(chosen)
+    if unmatched := [name for name in table.index if name not in used]:
         notes.append(
             f"In the table of items but not in the log, so not planned: {listed(unmatched, 20)}."
             + did_you_mean(unmatched[0], sales.daily)

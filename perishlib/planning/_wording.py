@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from perishlib._sales.habits import HABITS
+from perishlib._sales.stamps import spell
 from perishlib.planning._replay import FORESIGHT, PLAN
 from perishlib.planning._score import MONEY, PRICES, UNITS, Proof
 
@@ -32,7 +33,7 @@ def amount(value: float, like: float | None = None) -> str:
 
 
 def day_name(day: pd.Timestamp) -> str:
-    return f"{day.day_name()} {day.day} {day.month_name()} {day.year}"
+    return f"{day.day_name()} {spell(day)}"
 
 
 def verdict(proof: Proof) -> str:
